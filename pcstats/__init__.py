@@ -1,0 +1,50 @@
+"""Exact inference, simulation and planning for progressively censored life tests.
+
+Names load on first use, because the dependencies take over a second to import.
+"""
+
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING
+
+__version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from pcstats import datasets as datasets
+    from pcstats._errors import NoEstimateError as NoEstimateError
+    from pcstats.data._folds import EventKFold as EventKFold
+    from pcstats.data._units import expand_units as expand_units
+    from pcstats.data._validate import life_sample as life_sample
+    from pcstats.estimators._location_scale import ExtremeValuePC as ExtremeValuePC
+    from pcstats.estimators._location_scale import WeibullPC as WeibullPC
+    from pcstats.plans._batch import SampleBatch as SampleBatch
+    from pcstats.plans._scheme import Scheme as Scheme
+    from pcstats.plans._simulate import simulate as simulate
+    from pcstats.plans._simulate import simulate_many as simulate_many
+
+_MODULES = ["datasets"]
+_NAMES = {
+    "_errors": "NoEstimateError",
+    "data._folds": "EventKFold",
+    "data._units": "expand_units",
+    "data._validate": "life_sample",
+    "estimators._location_scale": "ExtremeValuePC WeibullPC",
+    "plans._batch": "SampleBatch",
+    "plans._scheme": "Scheme",
+    "plans._simulate": "simulate simulate_many",
+}
+_HOMES = {name: module for module, names in _NAMES.items() for name in names.split()}
+
+__all__ = sorted(["datasets", *_HOMES])
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name in _MODULES:
+            return _import_module(f"pcstats.{name}")
+        if name not in _HOMES:
+            raise AttributeError(f"module 'pcstats' has no attribute {name!r}")
+        value = globals()[name] = getattr(_import_module(f"pcstats.{_HOMES[name]}"), name)
+        return value
+
+    def __dir__() -> list[str]:
+        return sorted([*_MODULES, *_HOMES, "__version__"])

@@ -1,0 +1,8 @@
+from pcstats._typing import Floats
+
+class Objective:
+    size: int
+    def evaluate(self, p: Floats, gradient: Floats, curvature: Floats) -> float: ...
+    def maximise(
+        self, p: Floats, basis: Floats | None = None, curvature: Floats | None = None
+    ) -> tuple[int, float]: ...

@@ -1,0 +1,11 @@
+cdef struct Point:
+    double log_pdf, score, bend  # log f and its first two derivatives
+    double log_sf, log_cdf
+
+
+cdef class Law:
+    cdef double terms(
+        self, const double *z, const double *failed, const double *removed, Py_ssize_t n,
+        double *slope, double *curve,
+    ) noexcept nogil
+    cdef Point at(self, double z) noexcept nogil

@@ -1,0 +1,21 @@
+from pcstats._kernels.ascent import Objective
+from pcstats._kernels.laws import Law
+from pcstats._typing import Floats, Ints
+
+class Likelihood(Objective):
+    def __init__(
+        self,
+        law: Law,
+        points: Floats,
+        failed: Floats,
+        removed: Floats,
+        spans: Floats,
+        widths: Floats,
+        missed: Floats,
+        n_failed: float,
+        n_missed: float,
+    ) -> None: ...
+
+def fit_many(
+    law: Law, y: Floats, removed: Ints, missed: float, fixed: float, start: float, out: Floats
+) -> None: ...

@@ -1,0 +1,221 @@
+"""The log-likelihood of a location-scale regression, in parameters that make it concave.
+
+A row's standardised residual is z = p . a, where a is its column of the design. The last
+parameter is proportional to 1 / sigma, and only the last entry of a depends on the time.
+"""
+
+import numpy as np
+
+from libc.math cimport INFINITY, NAN, exp, expm1, fabs, log, sqrt
+from libc.stdint cimport int64_t
+from libc.string cimport memset
+
+from .ascent cimport Objective
+from .laws cimport Law, Point
+from .vmath cimport pc_vaffine, pc_vaxpy, pc_vdot, pc_vmultiply
+
+cdef enum:
+    BLOCK = 384  # rows held in the cache at a time
+
+# The four-point Gauss-Legendre rule on (0, 1).
+cdef double[4] NODES = [
+    0.06943184420297371, 0.33000947820757187, 0.6699905217924281, 0.9305681557970263
+]
+cdef double[4] WEIGHTS = [
+    0.17392742256872692, 0.32607257743127305, 0.32607257743127305, 0.17392742256872692
+]
+
+
+cdef struct Interval:
+    # log P(z - d < Z <= z) and its derivatives in z and d
+    double value, z, d, zz, zd, dd
+
+
+cdef Interval narrow_interval(Law law, double z, double d, double log_pdf) noexcept nogil:
+    """Integrate the density: a difference of probabilities would lose the derivatives."""
+    cdef Interval out = Interval(0, 0, 0, 0, 0, 0)
+    cdef double total = 0, mass, second
+    cdef Point point
+    cdef int j
+    for j in range(4):
+        point = law.at(z - NODES[j] * d)
+        mass = WEIGHTS[j] * exp(point.log_pdf - log_pdf)
+        second = mass * (point.bend + point.score * point.score)
+        total += mass
+        out.z += mass * point.score
+        out.d -= mass * point.score * NODES[j]
+        out.zz += second
+        out.zd -= second * NODES[j]
+        out.dd += second * NODES[j] * NODES[j]
+    out.z, out.d = out.z / total, out.d / total
+    return Interval(
+        log_pdf + log(total * d), out.z, out.d + 1 / d, out.zz / total - out.z * out.z,
+        out.zd / total - out.z * out.d, out.dd / total - out.d * out.d - 1 / (d * d),
+    )
+
+
+cdef Interval interval(Law law, double z, double d) noexcept nogil:
+    cdef Point low, high = law.at(z)
+    cdef double value = high.log_cdf, a, b = 0, high_bend = 0, low_bend = 0
+    if d * (1 + fabs(high.score)) < 0.1:
+        return narrow_interval(law, z, d, high.log_pdf)
+    if d < INFINITY:
+        low = law.at(z - d)
+        if z - d > 0:
+            value = low.log_sf + log(-expm1(high.log_sf - low.log_sf))
+        else:
+            value += log(-expm1(low.log_cdf - high.log_cdf))
+        b = exp(low.log_pdf - value)
+        low_bend = -b * (low.score + b)
+    a = exp(high.log_pdf - value)
+    if a > 0:
+        high_bend = a * (high.score - a)
+    return Interval(
+        value, a - b, b, high_bend + 2 * a * b + low_bend, -a * b - low_bend, low_bend
+    )
+
+
+cdef class Likelihood(Objective):
+    """Rows with failures and removals (`points`), and rows with missed failures (`spans`).
+
+    `widths` is how much smaller the last entry of a span's column is at the start of its
+    interval: infinite for a left-censored row.
+    """
+
+    cdef Law law
+    cdef const double[:, ::1] points, spans
+    cdef const double[::1] failed, removed, widths, missed
+    cdef double n_failed
+
+    def __init__(
+        self, Law law not None, points, failed, removed, spans, widths, missed, double n_failed,
+        double n_missed,
+    ):
+        self.law, self.points, self.failed, self.removed = law, points, failed, removed
+        self.spans, self.widths, self.missed = spans, widths, missed
+        self.size, self.n_failed, self.weight = self.points.shape[0], n_failed, n_failed + n_missed
+        cdef double rows = self.points.shape[1] + self.spans.shape[1]
+        self.tolerance = 1e-14 * self.weight * min(1.0, 100 / rows)
+        self.slow = rows * self.size * self.size > 1e7
+
+    cdef double add_points(
+        self, const double *p, double *gradient, double *curvature
+    ) noexcept nogil:
+        cdef double z[BLOCK]
+        cdef double slope[BLOCK]
+        cdef double curve[BLOCK]
+        cdef Py_ssize_t i, j, n, start = 0, k = self.size
+        cdef double total = 0
+        while start < self.points.shape[1]:
+            n = min(<Py_ssize_t>BLOCK, self.points.shape[1] - start)
+            pc_vaffine(z, &self.points[0, start], p[0], 0, n)
+            for i in range(1, k):
+                pc_vaxpy(z, &self.points[i, start], p[i], n)
+            total += self.law.terms(z, &self.failed[start], &self.removed[start], n, slope, curve)
+            for i in range(k):
+                gradient[i] += pc_vdot(slope, &self.points[i, start], n)
+                pc_vmultiply(z, curve, &self.points[i, start], n)
+                for j in range(i + 1):
+                    curvature[i * k + j] += pc_vdot(z, &self.points[j, start], n)
+            start += n
+        return total
+
+    cdef double add_spans(
+        self, const double *p, double *gradient, double *curvature
+    ) noexcept nogil:
+        cdef Py_ssize_t row, i, j, k = self.size, last = self.size - 1
+        cdef double z, count, width, total = 0
+        cdef Interval term
+        for row in range(self.spans.shape[1]):
+            z, count, width = 0, self.missed[row], self.widths[row]
+            for i in range(k):
+                z += p[i] * self.spans[i, row]
+            if width == INFINITY:
+                term, width = interval(self.law, z, INFINITY), 0
+            elif p[last] > 0:
+                term = interval(self.law, z, p[last] * width)
+            else:
+                return -INFINITY
+            total += count * term.value
+            gradient[last] += count * term.d * width
+            curvature[k * k - 1] -= count * width * (
+                term.dd * width + term.zd * self.spans[last, row]
+            )
+            for i in range(k):
+                gradient[i] += count * term.z * self.spans[i, row]
+                curvature[last * k + i] -= count * term.zd * width * self.spans[i, row]
+                for j in range(i + 1):
+                    curvature[i * k + j] -= (
+                        count * term.zz * self.spans[i, row] * self.spans[j, row]
+                    )
+        return total
+
+    cdef double value(self, const double *p, double *gradient, double *curvature) noexcept nogil:
+        cdef Py_ssize_t i, j, k = self.size
+        cdef double total, theta = p[k - 1]
+        memset(gradient, 0, k * sizeof(double))
+        memset(curvature, 0, k * k * sizeof(double))
+        if self.n_failed > 0 and not theta > 0:
+            return -INFINITY
+        total = self.add_points(p, gradient, curvature) + self.add_spans(p, gradient, curvature)
+        if self.n_failed > 0:
+            total += self.n_failed * log(theta)
+            gradient[k - 1] += self.n_failed / theta
+            curvature[k * k - 1] += self.n_failed / theta / theta
+        for i in range(k):
+            for j in range(i):
+                curvature[j * k + i] = curvature[i * k + j]
+        return total
+
+
+def fit_many(
+    Law law not None,
+    const double[:, ::1] y,
+    const int64_t[:, :] removed,
+    double missed,
+    double fixed,
+    double start,
+    double[:, :] out,
+):
+    """Fit a location and sigma to each row of y, a sample with one failure at each value.
+
+    `missed` failures precede the smallest value, `fixed` is a known 1 / sigma or 0, and `start`
+    guesses the mean z. The rows of `out` get the location, sigma and the log-likelihood of y,
+    or NaN where the search fails.
+    """
+    cdef Py_ssize_t row, i, m = y.shape[1], spans = missed > 0
+    cdef double[:, ::1] points = np.ones((2, m)), span = np.ones((2, spans))
+    cdef double[::1] counts = np.empty(m)
+    cdef Likelihood likelihood = Likelihood(
+        law, points, np.ones(m), counts, span, np.full(spans, np.inf), np.full(spans, missed),
+        m, missed,
+    )
+    cdef double[::1] work = np.empty(likelihood.workspace())
+    cdef double[2] p
+    cdef double[2] along_location = [1, 0]
+    cdef double mean, spread, low, high, best
+    cdef bint valid
+    with nogil:
+        for row in range(y.shape[0]):
+            mean, spread, low, high, valid = 0, 0, INFINITY, -INFINITY, True
+            for i in range(m):
+                mean += y[row, i]
+                low, high = min(low, y[row, i]), max(high, y[row, i])
+                counts[i] = removed[row, i]
+                valid &= removed[row, i] >= 0
+            mean /= m
+            for i in range(m):
+                spread += (y[row, i] - mean) * (y[row, i] - mean)
+            spread = 1 / fixed if fixed > 0 else sqrt(spread / m)
+            for i in range(m):
+                points[1, i] = (y[row, i] - mean) / spread
+            if spans:
+                span[1, 0] = (low - mean) / spread
+            p[0], p[1] = start, 1
+            if valid and (fixed > 0 or low < high) and 0 == likelihood.climb(
+                p, &along_location[0] if fixed > 0 else NULL, 1 if fixed > 0 else 2, &best, &work[0]
+            ):
+                out[0, row], out[1, row] = mean - spread * p[0] / p[1], spread / p[1]
+                out[2, row] = best - m * log(spread)
+            else:
+                out[0, row] = out[1, row] = out[2, row] = NAN

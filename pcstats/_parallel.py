@@ -1,0 +1,101 @@
+"""Chunks of work, each with its own random stream, on threads that live for one call.
+
+The chunks depend on the job alone, so a seed gives the same result on any number of workers.
+No pool outlives a call, since one would hang in a forked child.
+"""
+
+import threading
+from collections.abc import Callable
+from numbers import Integral
+
+import numpy as np
+
+from pcstats._progress import Progress
+from pcstats._typing import Seed
+
+CHUNK_VALUES = 1 << 16  # numbers in a chunk: half a megabyte, and a fraction of a millisecond
+_CHUNKS_PER_THREAD = 4  # less work than this does not repay starting a thread
+
+
+class Streams:
+    """Independent random streams, numbered from 0, that all follow from one `random_state`."""
+
+    def __init__(self, random_state: Seed) -> None:
+        self._entropy: int
+        if random_state is None:
+            random_state = np.random.default_rng()
+        if isinstance(random_state, np.random.Generator | np.random.RandomState):
+            self._entropy = int.from_bytes(random_state.bytes(16), "little")
+        elif isinstance(random_state, Integral) and random_state >= 0:
+            self._entropy = int(random_state)
+        else:
+            raise ValueError(
+                "random_state must be None, a whole number from 0 up, or a NumPy Generator or "
+                f"RandomState, not {random_state!r}."
+            )
+
+    def __getitem__(self, number: int) -> np.random.Generator:
+        seed = np.random.SeedSequence(self._entropy, spawn_key=(number,))
+        return np.random.Generator(np.random.SFC64(seed))
+
+
+def check_jobs(n_jobs: int | None) -> None:
+    if n_jobs is not None and (not isinstance(n_jobs, Integral) or n_jobs == 0):
+        raise ValueError(
+            f"n_jobs must be None, a number of workers, or -1 for every core, not {n_jobs!r}."
+        )
+
+
+def rows_per_chunk(width: int) -> int:
+    return max(1, CHUNK_VALUES // width)
+
+
+def run_chunks(
+    work: Callable[[int, slice], None],
+    size: int,
+    chunk: int,
+    n_jobs: int | None,
+    description: str,
+) -> None:
+    """Call work(number, rows) for each run of `chunk` rows out of `size`."""
+    check_jobs(n_jobs)
+    count = -(-size // chunk)
+    numbers = iter(range(count))
+    lock = threading.Lock()
+    errors: list[BaseException] = []
+
+    def serve(progress: Progress) -> None:
+        done = 0
+        try:
+            while not errors:
+                with lock:
+                    progress.advance(done)
+                    number = next(numbers, None)
+                if number is None:
+                    return
+                start, stop = number * chunk, min(size, (number + 1) * chunk)
+                work(number, slice(start, stop))
+                done = stop - start
+        except BaseException as error:  # Ctrl-C included: it must stop the other threads too
+            errors.append(error)
+
+    with Progress(size, description) as progress:
+        extra = _threads(n_jobs, count // _CHUNKS_PER_THREAD) - 1
+        threads = [threading.Thread(target=serve, args=(progress,)) for _ in range(extra)]
+        for thread in threads:
+            thread.start()
+        serve(progress)
+        for thread in threads:
+            thread.join()
+    if errors:
+        raise errors[0]
+
+
+def _threads(n_jobs: int | None, most: int) -> int:
+    if most < 2 or n_jobs == 1:
+        return 1
+    if n_jobs is None or n_jobs < 0:
+        import joblib
+
+        n_jobs = min(joblib.effective_n_jobs(n_jobs), joblib.cpu_count())
+    return min(n_jobs, most)
