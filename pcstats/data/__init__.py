@@ -1,0 +1,1 @@
+"""The sample format, its validator, and the bundled data sets."""

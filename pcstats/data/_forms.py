@@ -1,0 +1,147 @@
+"""Find the named columns in each of the containers that can hold a sample."""
+
+import re
+import warnings
+from collections.abc import Mapping
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from pcstats._typing import SampleLike
+
+FIELDS = ("time", "failed", "removed", "missed", "since", "event", "count")
+
+# Names that mean censoring, and words that may: the latter count only when nothing else in the
+# frame describes censoring, since "state" or "delta" can be an honest covariate.
+_FLAG_NAMES = frozenset(
+    "status censored censor censoring cens is_censored right_censored is_failed is_event events "
+    "failure failures suspended suspension suspensions removal removals withdrawn "
+    "withdrawals survivors".split()
+)
+_FLAG_WORDS = _FLAG_NAMES | frozenset(
+    "event failed fail removed missed observed dead death died alive survived delta state "
+    "outcome indicator flag running broken fustat".split()
+)
+_FLAG_LETTERS = frozenset(["r", "c", "d", "e", "f_s", "f_c"])
+_COUNT_NAMES = frozenset("counts qty quantity freq n_units units".split())
+
+
+def column_names(data: Any) -> list[Any] | None:
+    """The names in a structured array, a frame or a mapping; None for anything else."""
+    if isinstance(data, np.ndarray):
+        return None if data.dtype.names is None else list(data.dtype.names)
+    if isinstance(data, Mapping):
+        return list(data)
+    columns = getattr(data, "column_names", None) or getattr(data, "columns", None)
+    if columns is None:
+        return None
+    return columns.tolist() if hasattr(columns, "tolist") else list(columns)
+
+
+def row_labels(data: Any) -> Any:
+    return data.index if hasattr(data, "iloc") else None
+
+
+def could_be_sample(data: Any) -> bool:
+    """Whether a lone argument is a sample, rather than covariates that lack their target."""
+    names = column_names(data)
+    if names is None:
+        return _as_array(data).ndim == 1
+    return isinstance(data, np.ndarray | Mapping) or "time" in names
+
+
+def find_columns(data: SampleLike) -> dict[str, Any]:
+    """Return the columns that the sample format reads, by name."""
+    names = column_names(data)
+    if names is None:
+        return {"time": _bare_times(data)}
+    if isinstance(data, np.ndarray) and _is_survival_target(data.dtype):
+        return {"time": data[names[1]], "event": data[names[0]]}
+    return {name: data[name] for name in _readable(tuple(names))}
+
+
+def _is_survival_target(dtype: Any) -> bool:
+    """scikit-survival's format: an event indicator, then a time, under any names."""
+    if len(dtype.names) != 2 or dtype[0].kind != "b" or dtype[1].kind not in "fiu":
+        return False
+    # Under a name that says the opposite, True may well mean a survivor.
+    return not re.search("censor|suspen|remov|alive|surviv", dtype.names[0].lower())
+
+
+def _as_array(data: Any) -> Any:
+    try:
+        return np.asarray(data)
+    except ValueError:
+        raise ValueError(
+            "The sample's rows have unequal lengths. Name its columns, as in "
+            "pc.life_sample(time, removed=...)."
+        ) from None
+
+
+def _bare_times(data: Any) -> Any:
+    if hasattr(data, "time") and hasattr(data, "removed"):
+        raise ValueError(
+            "This is a batch of samples. Take one with batch[i], or fit them all with fit_many."
+        )
+    array = _as_array(data)
+    if array.ndim == 1:
+        return data if isinstance(data, list | np.ma.MaskedArray) else array
+    if array.ndim == 2 and array.shape[1] == 1:
+        from sklearn.exceptions import DataConversionWarning
+
+        warnings.warn(
+            "A column-vector y was passed when a 1d array was expected. It is read as failure "
+            "times; pass y.ravel() to silence this.",
+            DataConversionWarning,
+            stacklevel=5,
+        )
+        return (data if isinstance(data, np.ma.MaskedArray) else array)[:, 0]
+    if array.ndim == 0:
+        raise ValueError(
+            "A sample is a frame with a 'time' column, the result of pc.life_sample, or a list "
+            f"of failure times, not a {type(data).__name__}."
+        )
+    raise ValueError(
+        f"An unnamed array of shape {array.shape} is ambiguous: its second column could be "
+        "removals or an event flag. Name the columns, as in pc.life_sample(a[:, 0], "
+        "removed=a[:, 1]) or pc.life_sample(a[:, 0], event=a[:, 1])."
+    )
+
+
+@lru_cache(maxsize=64)
+def _readable(names: tuple[Any, ...]) -> tuple[str, ...]:
+    """The names to read, once no other name suggests that reading them alone would mislead."""
+    read = tuple(name for name in names if name in FIELDS)
+    for name in read:
+        if read.count(name) > 1:
+            raise ValueError(f"The sample has two columns named {name!r}. Keep one of them.")
+    others = {name: _plain(name) for name in names if name not in FIELDS}
+    for name, plain in others.items():
+        if plain in FIELDS and plain not in read:
+            raise ValueError(f"Column {name!r} would not be read. Rename it to {plain!r}.")
+    if "time" not in read:
+        raise ValueError(
+            f"The sample has no 'time' column, only {', '.join(map(repr, names[:12])) or 'none'}. "
+            "Rename the column that holds the times, or use pc.life_sample."
+        )
+    described = not {"failed", "removed", "event"}.isdisjoint(read)
+    for name, plain in others.items():
+        suspect = plain in _FLAG_LETTERS or not _FLAG_WORDS.isdisjoint(plain.split("_"))
+        if plain in _FLAG_NAMES or (not described and (suspect or plain.startswith("cens"))):
+            raise ValueError(
+                f"Column {name!r} looks like censoring information, but would not be read. Turn "
+                "it into 'event' (1 for a failure, 0 for a survivor) or 'removed' (units "
+                "withdrawn), and drop it; or just drop it if it means something else."
+            )
+        if plain in _COUNT_NAMES and "count" not in read and "removed" not in read:
+            raise ValueError(
+                f"Column {name!r} looks like a number of units, but would not be read. Rename it "
+                "to 'count', or drop it if it means something else."
+            )
+    return read
+
+
+def _plain(name: Any) -> str:
+    words = re.sub(r"(?<=[a-z])(?=[A-Z])", "_", str(name)).lower()
+    return re.sub(r"[\W_]+", "_", words).strip("_")
