@@ -1,0 +1,1 @@
+"""Lifetime laws, and their match to SciPy's."""

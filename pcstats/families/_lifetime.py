@@ -1,0 +1,118 @@
+"""One face for SciPy's frozen and new-style continuous distributions."""
+
+import math
+from typing import Any
+
+import numpy as np
+from scipy import stats
+
+from pcstats._typing import Distribution, Floats
+from pcstats.families._inverse_hazards import INVERSE_HAZARDS
+
+_EXAMPLE = "such as scipy.stats.weibull_min(2, scale=100)"
+
+
+def shape_names(family: Any) -> list[str]:
+    """The names of an unfrozen SciPy family's shape parameters."""
+    return (family.shapes or "").replace(",", " ").split()
+
+
+class Lifetime:
+    """A checked distribution of lives.
+
+    `name` is set only for SciPy's own frozen families, whose `shapes`, `loc` and `scale` are
+    then known.
+    """
+
+    def __init__(self, dist: Distribution, argument: str = "dist") -> None:
+        if isinstance(dist, stats.rv_continuous) and not dist.shapes:
+            dist = dist()
+        self.dist = dist
+        self.name: str | None = None
+        self.shapes: tuple[float, ...] = ()
+        self.loc, self.scale = 0.0, 1.0
+        self._frozen = isinstance(getattr(dist, "dist", None), stats.rv_continuous)
+        if not self._frozen:
+            _check_new_style(dist, argument)
+        with np.errstate(all="ignore"):
+            low, high = dist.support()
+        if np.ndim(low) or np.ndim(high):
+            raise ValueError(f"{argument} has array parameters. Pass one distribution at a time.")
+        if self._frozen:
+            self._read_parameters(argument)
+        if not low < high or not all(map(math.isfinite, (self.loc, self.scale))):
+            raise ValueError(
+                f"{argument} has invalid parameters. Check that they are finite, and that the "
+                "shape and scale are above 0."
+            )
+        self.low, self.high = float(low), float(high)
+
+    def _read_parameters(self, argument: str) -> None:
+        family: Any = self.dist.dist
+        shapes = shape_names(family)
+        given = {"loc": 0, "scale": 1, **dict(zip([*shapes, "loc", "scale"], self.dist.args))}
+        given |= self.dist.kwds
+        if any(np.ndim(value) for value in given.values()):
+            raise ValueError(f"{argument} has array parameters. Pass one distribution at a time.")
+        self.loc, self.scale = float(given["loc"]), float(given["scale"])
+        self.shapes = tuple(float(given[name]) for name in shapes)
+        # A user's subclass may carry the name of a SciPy family and be another law.
+        if getattr(stats, family.name, None).__class__ is family.__class__:
+            self.name = family.name
+
+    def describe(self) -> str:
+        if not self._frozen:
+            return str(self.dist)
+        values = [f"{value:g}" for value in self.shapes]
+        values += [f"loc={self.loc:g}"] * (self.loc != 0) + [f"scale={self.scale:g}"]
+        return f"{self.dist.dist.name}({', '.join(values)})"
+
+    def invert(self, values: Floats) -> None:
+        """Replace cumulative hazards, in a C-contiguous array, by the times that reach them."""
+        flat = values.reshape(-1)
+        closed_form = INVERSE_HAZARDS.get(self.name or "")
+        if closed_form is not None:
+            closed_form(flat, *self.shapes, self.scale, self.loc)
+            return
+        # Each half goes through its own small probability, so that both tails keep their digits.
+        early = flat < math.log(2)
+        with np.errstate(all="ignore"):
+            flat[early], flat[~early] = (
+                self.ppf(-np.expm1(-flat[early])),
+                self.isf(np.exp(-flat[~early])),
+            )
+
+    def time_at(self, hazard: Any) -> Floats:
+        values = np.array(hazard, dtype=float, order="C")
+        self.invert(values)
+        return values
+
+    def ppf(self, q: Any) -> Floats:
+        return self.dist.ppf(q) if self._frozen else self.dist.icdf(q)
+
+    def isf(self, q: Any) -> Floats:
+        return self.dist.isf(q) if self._frozen else self.dist.iccdf(q)
+
+    def logpdf(self, t: Any) -> Floats:
+        with np.errstate(all="ignore"):
+            return self.dist.logpdf(t)
+
+    def logcdf(self, t: Any) -> Floats:
+        with np.errstate(all="ignore"):
+            return self.dist.logcdf(t)
+
+    def logsf(self, t: Any) -> Floats:
+        with np.errstate(all="ignore"):
+            return self.dist.logsf(t) if self._frozen else self.dist.logccdf(t)
+
+
+def _check_new_style(dist: Any, argument: str) -> None:
+    if isinstance(dist, stats.rv_continuous | type):
+        raise ValueError(f"{argument} is a family. Give it its parameters, {_EXAMPLE}.")
+    discrete = isinstance(getattr(dist, "dist", dist), stats.rv_discrete)
+    if not discrete and not all(hasattr(dist, name) for name in ("icdf", "iccdf", "support")):
+        raise ValueError(
+            f"{argument} must be a continuous SciPy distribution, {_EXAMPLE}, not {dist!r}."
+        )
+    if discrete or (hasattr(dist, "pmf") and np.any(dist.pmf(dist.median()) > 0)):
+        raise ValueError(f"{argument} is discrete. Lives need a continuous law, {_EXAMPLE}.")

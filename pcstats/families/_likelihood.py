@@ -1,0 +1,58 @@
+"""The log-likelihood of a sample under any law."""
+
+from typing import Protocol
+
+import numpy as np
+
+from pcstats._typing import Floats
+from pcstats.data._sample import Sample
+
+
+class Law(Protocol):
+    def logpdf(self, t: Floats) -> Floats: ...
+    def logsf(self, t: Floats) -> Floats: ...
+    def logcdf(self, t: Floats) -> Floats: ...
+
+
+def log_likelihood(law: Law, sample: Sample) -> float:
+    """Sum over the rows, with the density of time and without the ordering constant."""
+    with np.errstate(all="ignore"):
+        total = _weighted(sample.failed, law.logpdf(sample.time))
+        if sample.n_removed:
+            total += _weighted(sample.removed, law.logsf(sample.time))
+        if sample.missed is not None and sample.since is not None:
+            since = np.where(sample.missed > 0, sample.since, -np.inf)
+            total += _weighted(sample.missed, log_between(law, since, sample.time))
+    return total
+
+
+def log_between(law: Law, start: Floats, end: Floats) -> Floats:
+    """log P(start < T <= end), from whichever tail is the smaller."""
+    with np.errstate(all="ignore"):
+        log_sf, log_cdf = law.logsf(start), law.logcdf(end)
+        late = log_sf < log_cdf
+        whole = np.where(late, log_sf, log_cdf)
+        beyond = np.where(late, law.logsf(end), law.logcdf(start))
+        return np.where(whole == -np.inf, whole, whole + np.log(-np.expm1(beyond - whole)))
+
+
+def _weighted(counts: Floats, terms: Floats) -> float:
+    return float(counts @ np.where(counts > 0, terms, 0))
+
+
+def check_positive(sample: Sample, label: str) -> None:
+    """Refuse times outside the support of a family of positive lives."""
+    if sample.first <= 0:
+        row = int((sample.time <= 0).argmax())
+        raise sample.error(
+            "time",
+            row,
+            f"{sample.time[row]:g} is not a positive time, which the {label} law needs. Give the "
+            "age at which it happened, or remove the row. For log times, use ExtremeValuePC.",
+        )
+    if sample.missed is not None and sample.since is not None:
+        bad = (sample.missed > 0) & (sample.since < 0) & (sample.since > -np.inf)
+        if bad.any():
+            row = int(bad.argmax())
+            problem = f"{sample.since[row]:g} is negative. Write 0 for the start of the test."
+            raise sample.error("since", row, problem)

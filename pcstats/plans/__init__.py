@@ -1,0 +1,1 @@
+"""Who is withdrawn when, and the simulation of tests."""

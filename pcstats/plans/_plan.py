@@ -1,0 +1,36 @@
+"""What every plan offers to the simulator."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from pcstats._kernels.rows import accumulate
+from pcstats._typing import Floats, Ints
+from pcstats.families._lifetime import Lifetime
+
+MAX_UNITS = 2**53
+
+
+class Plan(ABC):
+    """Who is withdrawn when, in a test of `n` units that ends at the `m`-th observed failure."""
+
+    n: int
+    m: int
+    missed: int = 0
+
+    @abstractmethod
+    def _simulate(
+        self, rng: np.random.Generator, lifetime: Lifetime, time: Floats, removed: Ints
+    ) -> None:
+        """Fill each row of `time`, and of `removed` if that is not fixed, with one test."""
+
+
+def at_risk(removed: Ints) -> Ints:
+    """The units on test just before each observed failure, along the last axis."""
+    return np.cumsum(removed[..., ::-1] + 1, axis=-1)[..., ::-1]
+
+
+def draw_hazards(rng: np.random.Generator, inverse_at_risk: Floats, out: Floats) -> None:
+    """Fill `out` with the cumulative hazards at the failures: the sums of Z_j / g_j."""
+    rng.standard_exponential(out=out)
+    accumulate(out, inverse_at_risk)

@@ -1,0 +1,122 @@
+"""Simulated life tests."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pcstats import _checks as checks
+from pcstats._kernels.rows import all_finite
+from pcstats._parallel import Streams, rows_per_chunk, run_chunks
+from pcstats._typing import Distribution, Floats, Ints, Seed
+from pcstats.families._lifetime import Lifetime
+from pcstats.plans._batch import SampleBatch
+from pcstats.plans._plan import Plan
+from pcstats.plans._scheme import Scheme, as_plan
+
+MAX_VALUES = 1_000_000_000
+
+
+def simulate(plan: Any, dist: Distribution, *, random_state: Seed = None) -> NDArray[np.void]:
+    """Simulate one life test.
+
+    Parameters
+    ----------
+    plan : Scheme, list of removals, or removal rule
+        Who is withdrawn when.
+    dist : SciPy distribution
+        The law of a unit's life: continuous, and frozen or new-style.
+    random_state : int, Generator or RandomState, optional
+        The source of randomness.
+
+    Returns
+    -------
+    numpy.ndarray
+        A sample, as `life_sample` returns one.
+
+    Examples
+    --------
+    >>> import pcstats as pc
+    >>> from scipy import stats
+    >>> sample = pc.simulate([2, 0, 3], stats.weibull_min(2, scale=100), random_state=0)
+    >>> sample["removed"].tolist()
+    [2, 0, 3]
+    """
+    return simulate_many(plan, dist, 1, random_state=random_state)[0]
+
+
+def simulate_many(
+    plan: Any,
+    dist: Distribution,
+    size: int,
+    *,
+    random_state: Seed = None,
+    n_jobs: int | None = None,
+) -> SampleBatch:
+    """Simulate many life tests.
+
+    Parameters
+    ----------
+    plan : Scheme, list of removals, or removal rule
+        Who is withdrawn when.
+    dist : SciPy distribution
+        The law of a unit's life: continuous, and frozen or new-style.
+    size : int
+        The number of tests, with at most a billion failures in all.
+    random_state : int, Generator or RandomState, optional
+        The source of randomness. A seed gives the same result for every `n_jobs`.
+    n_jobs : int, optional
+        Threads to use: one by default, -1 for every core.
+
+    Returns
+    -------
+    SampleBatch
+        Its `time` and `removed` have the shape (size, m), and item `i` is a sample.
+
+    Examples
+    --------
+    >>> import pcstats as pc
+    >>> from scipy import stats
+    >>> batch = pc.simulate_many("0*4, 5", stats.expon(), 100_000, random_state=0)
+    >>> print(batch.time[:, 0].mean().round(2))
+    0.1
+    """
+    plan, lifetime, size = as_plan(plan), Lifetime(dist), checks.whole(size, "size", 1)
+    if size * plan.m > MAX_VALUES:
+        raise ValueError(
+            f"{size:,} tests of {plan.m:,} failures are more than the {MAX_VALUES:,} times that "
+            "one batch holds. Simulate several batches, or use simulation_study."
+        )
+    streams = Streams(random_state)
+    time, removed = _allocate(plan, size)
+
+    def work(number: int, rows: slice) -> None:
+        _fill(plan, lifetime, streams[number], time[rows], removed[rows])
+
+    run_chunks(work, size, rows_per_chunk(plan.m), n_jobs, "Simulating")
+    return SampleBatch(time, removed, plan.missed)
+
+
+def draw(plan: Plan, lifetime: Lifetime, size: int, rng: np.random.Generator) -> SampleBatch:
+    """One chunk of tests, for engines that keep only a summary of each."""
+    time, removed = _allocate(plan, size)
+    _fill(plan, lifetime, rng, time, removed)
+    return SampleBatch(time, removed, plan.missed)
+
+
+def _allocate(plan: Plan, size: int) -> tuple[Floats, Ints]:
+    time = np.empty((size, plan.m))
+    if isinstance(plan, Scheme):
+        return time, np.broadcast_to(plan.removals, time.shape)
+    return time, np.empty(time.shape, dtype=np.int64)
+
+
+def _fill(
+    plan: Plan, lifetime: Lifetime, rng: np.random.Generator, time: Floats, removed: Ints
+) -> None:
+    plan._simulate(rng, lifetime, time, removed)
+    if not all_finite(time.reshape(-1)):
+        raise ValueError(
+            f"{lifetime.describe()} gave a life that is not a finite number. Its tail is too "
+            "heavy for floating point, or its quantile function fails; check its parameters."
+        )
