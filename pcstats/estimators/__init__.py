@@ -1,0 +1,1 @@
+"""Solvers, intervals, and thin scikit-learn classes over them."""

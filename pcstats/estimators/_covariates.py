@@ -1,0 +1,56 @@
+"""Covariates, checked as scikit-learn checks them but with errors that name the cell."""
+
+from typing import Any
+
+import numpy as np
+from sklearn.utils.validation import validate_data
+
+from pcstats._errors import CellError
+from pcstats._typing import Floats
+from pcstats.data._cells import label_at
+from pcstats.data._forms import could_be_sample, row_labels
+from pcstats.data._sample import Sample
+
+
+def feature_names(estimator: Any) -> list[str]:
+    if hasattr(estimator, "feature_names_in_"):
+        return list(estimator.feature_names_in_)
+    return [f"x{column}" for column in range(estimator.n_features_in_)]
+
+
+def covariates(estimator: Any, X: Any, *, reset: bool) -> Floats:
+    """Return X as finite floats, which may share the caller's memory."""
+    if isinstance(X, np.ma.MaskedArray):
+        X = np.ma.filled(X.astype(float), np.nan)
+    values = validate_data(estimator, X, reset=reset, dtype=np.float64, ensure_all_finite=False)
+    if not np.isfinite(values).all():
+        row, column = map(int, np.argwhere(~np.isfinite(values))[0])
+        what = "NaN" if np.isnan(values[row, column]) else "infinite"
+        problem = f"the covariate is {what}. Fill it in, or remove the row from X and the sample."
+        name = feature_names(estimator)[column]
+        raise CellError(name, row, problem, label_at(row_labels(X), row))
+    return values
+
+
+def aligned(X: Floats, sample: Sample) -> Floats:
+    """The rows of X that go with the sample's."""
+    if len(X) != sample.n_given:
+        raise ValueError(
+            f"X has {len(X)} rows, but the sample has {sample.n_given}. Give one row of "
+            "covariates for each row of the sample, in the same order."
+        )
+    return X if sample.kept is None else X[sample.kept]
+
+
+def split_arguments(estimator: Any, X: Any, y: Any) -> tuple[Any, Any]:
+    """Sort (sample) and (X, sample) into the covariates, or None, and the sample."""
+    if y is not None:
+        return X, y
+    if not could_be_sample(X):
+        raise ValueError(
+            f"{type(estimator).__name__} requires y to be passed, but the target y is None. If "
+            "this is the sample itself, name its columns, as in pc.life_sample(time, removed=...)"
+            " or a frame with a 'time' column: unnamed, a second column could be removals or an "
+            "event flag. If it holds covariates, pass the sample after it."
+        )
+    return None, X

@@ -1,0 +1,74 @@
+"""Fits published for classic data sets.
+
+The data's licences keep it out of this project. To run these, export the sets from the R packages
+named below as CSV files (time, event, count and any covariates), and set PCSTATS_CLASSIC_DATA to
+their folder.
+"""
+
+import os
+from decimal import Decimal
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+import pcstats as pc
+
+FOLDER = os.environ.get("PCSTATS_CLASSIC_DATA")
+pytestmark = pytest.mark.skipif(not FOLDER, reason="PCSTATS_CLASSIC_DATA is not set")
+
+
+def load(name):
+    return pd.read_csv(Path(FOLDER) / f"{name}.csv")
+
+
+def matches(values, printed):
+    """Each value is within a unit in the last printed digit."""
+    for value, text in zip(values, printed.split(), strict=True):
+        assert abs(value - float(text)) <= 10.0 ** Decimal(text).as_tuple().exponent
+
+
+def test_insulating_fluid():  # Sleuth3; fit from the tests of R's survival
+    data = load("insulating_fluid")
+    level = 2 * stats.norm.cdf(1.96) - 1  # the published limits use 1.96 standard errors
+    table = pc.WeibullPC().fit(data[data.kv == 34]).summary(method="wald", level=level).iloc[:, :4]
+    matches(table.loc["scale"], "12.22222 3.84707 6.59509 22.6506")
+    matches(table.loc["shape"], "0.77082 0.13603 0.54542 1.0894")
+
+
+@pytest.mark.parametrize(
+    ("name", "columns", "printed"),  # R's survival, and its tests
+    [
+        ("capacitor", ["celsius", "volts"], "13.40701688 -0.02890466 -0.00591082 0.3638092"),
+        ("ovarian", ["age", "ecog_ps"], "12.28496723 -0.09702669 0.09977342 0.6032744"),
+    ],
+)
+def test_regressions(name, columns, printed):
+    data = load(name)
+    model = pc.WeibullPC().fit(data[columns], data)
+    matches([model.intercept_, *model.coef_, 1 / model.shape_], printed)
+
+
+def test_motorettes():  # R's survival, and its tests
+    data = load("motorettes")
+    table = pc.WeibullPC().fit(data[["celsius"]], data).summary()
+    matches(table.iloc[1:, :2].to_numpy().ravel(), "16.31852 0.62296 -0.04531 0.00319")
+
+
+@pytest.mark.parametrize(
+    ("name", "printed"),
+    [
+        ("fans", "1.05845 26297"),  # R's survival; fit from JMP
+        ("bearing_cage", "2.035319 11792.178173"),  # SMRD.data; fit from fwb
+        ("ball_bearings", "2.102 81.9"),  # SMRD.data
+    ],
+)
+def test_shape_and_scale(name, printed):
+    matches(pc.WeibullPC().fit(load(name)).params_, printed)
+
+
+def test_shock_absorber():  # SMRD.data; fit from weibulltools
+    model = pc.WeibullPC().fit(load("shock_absorber"))
+    matches([np.log(model.scale_), 1 / model.shape_], "10.2299 0.3164")
