@@ -1,0 +1,58 @@
+"""Parse the command line, and turn every foreseen failure into one line."""
+
+import argparse
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from importlib import import_module
+from typing import NoReturn
+
+from pcstats import __version__
+from pcstats.cli import _arguments
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        say(f"{message}. See `{self.prog} --help`.")
+        sys.exit(2)
+
+
+def printable(text: object) -> str:
+    """One line, without the control characters that a file could use to drive a terminal."""
+    line = " ".join(str(text).split())
+    return "".join(letter if letter.isprintable() else "?" for letter in line)
+
+
+def say(message: object) -> None:
+    print(f"pcstats: {printable(message)}", file=sys.stderr)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    parser = _Parser(prog="pcstats", description="Analyse progressively censored life tests.")
+    parser.add_argument("--version", action="version", version=f"pcstats {__version__}")
+    _arguments.add_commands(parser)
+    arguments = parser.parse_args(argv)
+    try:
+        # The commands load NumPy and SciPy, which --help should not wait for.
+        command = import_module(f"pcstats.cli._{arguments.command}")
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("default", UserWarning)
+            report = command.run(arguments)
+        for warning in caught:
+            say(f"note: {warning.message}")
+        encoding = sys.stdout.encoding or "utf-8"
+        print(report.encode(encoding, "replace").decode(encoding), flush=True)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except OSError as error:
+        say(f"{error.filename}: {error.strerror}." if error.filename else error)
+        return 1
+    except (ValueError, ArithmeticError, ImportError) as error:
+        say(error)
+        return 1
+    except KeyboardInterrupt:
+        say("interrupted.")
+        return 130
+    return 0
