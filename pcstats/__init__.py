@@ -14,12 +14,16 @@ if TYPE_CHECKING:
     from pcstats.data._folds import EventKFold as EventKFold
     from pcstats.data._units import expand_units as expand_units
     from pcstats.data._validate import life_sample as life_sample
+    from pcstats.estimators._blue import ExponentialBLUE as ExponentialBLUE
     from pcstats.estimators._location_scale import ExtremeValuePC as ExtremeValuePC
     from pcstats.estimators._location_scale import WeibullPC as WeibullPC
     from pcstats.plans._batch import SampleBatch as SampleBatch
     from pcstats.plans._scheme import Scheme as Scheme
     from pcstats.plans._simulate import simulate as simulate
     from pcstats.plans._simulate import simulate_many as simulate_many
+    from pcstats.theory._closed_form import ClosedForm as ClosedForm
+    from pcstats.theory._exponential_sum import ExponentialSum as ExponentialSum
+    from pcstats.theory._huffer_lin import huffer_lin as huffer_lin
 
 _MODULES = ["datasets"]
 _NAMES = {
@@ -27,10 +31,14 @@ _NAMES = {
     "data._folds": "EventKFold",
     "data._units": "expand_units",
     "data._validate": "life_sample",
+    "estimators._blue": "ExponentialBLUE",
     "estimators._location_scale": "ExtremeValuePC WeibullPC",
     "plans._batch": "SampleBatch",
     "plans._scheme": "Scheme",
     "plans._simulate": "simulate simulate_many",
+    "theory._closed_form": "ClosedForm",
+    "theory._exponential_sum": "ExponentialSum",
+    "theory._huffer_lin": "huffer_lin",
 }
 _HOMES = {name: module for module, names in _NAMES.items() for name in names.split()}
 

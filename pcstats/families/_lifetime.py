@@ -57,8 +57,9 @@ class Lifetime:
         self.loc, self.scale = float(given["loc"]), float(given["scale"])
         self.shapes = tuple(float(given[name]) for name in shapes)
         # A user's subclass may carry the name of a SciPy family and be another law.
-        if getattr(stats, family.name, None).__class__ is family.__class__:
-            self.name = family.name
+        name = family.name
+        if type(getattr(stats, name, None)) is type(family):
+            self.name = name
 
     def describe(self) -> str:
         if not self._frozen:

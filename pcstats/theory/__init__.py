@@ -1,0 +1,1 @@
+"""What follows from a plan before there are any data."""
