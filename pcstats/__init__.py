@@ -18,12 +18,31 @@ if TYPE_CHECKING:
     from pcstats.estimators._location_scale import ExtremeValuePC as ExtremeValuePC
     from pcstats.estimators._location_scale import WeibullPC as WeibullPC
     from pcstats.plans._batch import SampleBatch as SampleBatch
+    from pcstats.plans._rules import BetaBinomialRemovals as BetaBinomialRemovals
+    from pcstats.plans._rules import BinomialRemovals as BinomialRemovals
+    from pcstats.plans._rules import EquallyLikelyRemovals as EquallyLikelyRemovals
+    from pcstats.plans._rules import UniformRemovals as UniformRemovals
     from pcstats.plans._scheme import Scheme as Scheme
     from pcstats.plans._simulate import simulate as simulate
     from pcstats.plans._simulate import simulate_many as simulate_many
     from pcstats.theory._closed_form import ClosedForm as ClosedForm
+    from pcstats.theory._duration import Estimate as Estimate
+    from pcstats.theory._duration import experiment_time as experiment_time
+    from pcstats.theory._duration import order_statistic as order_statistic
+    from pcstats.theory._duration import time_ratio as time_ratio
+    from pcstats.theory._duration import total_time_on_test as total_time_on_test
     from pcstats.theory._exponential_sum import ExponentialSum as ExponentialSum
+    from pcstats.theory._failure_time import FailureTime as FailureTime
     from pcstats.theory._huffer_lin import huffer_lin as huffer_lin
+    from pcstats.theory._order_moments import OrderMoments as OrderMoments
+    from pcstats.theory._order_moments import order_moments as order_moments
+    from pcstats.theory._overlap import density_overlap as density_overlap
+    from pcstats.theory._overlap import effective_size as effective_size
+    from pcstats.theory._overlap import overlap as overlap
+    from pcstats.theory._ranks import Rankings as Rankings
+    from pcstats.theory._ranks import mean_ranks as mean_ranks
+    from pcstats.theory._ranks import rank_distribution as rank_distribution
+    from pcstats.theory._ranks import rankings as rankings
 
 _MODULES = ["datasets"]
 _NAMES = {
@@ -34,11 +53,17 @@ _NAMES = {
     "estimators._blue": "ExponentialBLUE",
     "estimators._location_scale": "ExtremeValuePC WeibullPC",
     "plans._batch": "SampleBatch",
+    "plans._rules": "BetaBinomialRemovals BinomialRemovals EquallyLikelyRemovals UniformRemovals",
     "plans._scheme": "Scheme",
     "plans._simulate": "simulate simulate_many",
     "theory._closed_form": "ClosedForm",
+    "theory._duration": "Estimate experiment_time order_statistic time_ratio total_time_on_test",
     "theory._exponential_sum": "ExponentialSum",
+    "theory._failure_time": "FailureTime",
     "theory._huffer_lin": "huffer_lin",
+    "theory._order_moments": "OrderMoments order_moments",
+    "theory._overlap": "density_overlap effective_size overlap",
+    "theory._ranks": "Rankings mean_ranks rank_distribution rankings",
 }
 _HOMES = {name: module for module, names in _NAMES.items() for name in names.split()}
 

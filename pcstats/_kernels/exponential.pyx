@@ -127,7 +127,7 @@ cdef double descend(const double *q, const double *k, Py_ssize_t n, double t) no
 cdef double invert(
     const double[::1] c, const double[::1] counts, double sign, double t, bint tail, double *work
 ) noexcept nogil:
-    """The density at t of sign times the sum, or its upper tail. The largest |c| is 1."""
+    """As `contour`, with room for 2 n + 2 numbers in `work`."""
     cdef Py_ssize_t j, n = c.shape[0]
     cdef double *pole = work
     cdef double *k = work + n + 1
@@ -139,15 +139,15 @@ cdef double invert(
         else:
             low = fmax(low, pole[j])
     if (high == INFINITY and t > -1e-290) or (low == -INFINITY and t < 1e-290):
-        return 1 if not tail and n == 1 and k[0] == 1 and fabs(t) <= 1e-290 else 0
-    # Chernoff's bound, halfway to the nearest pole, settles what would underflow.
+        return 0 if not tail and n == 1 and k[0] == 1 and fabs(t) <= 1e-290 else -INFINITY
+    # Chernoff's bound, halfway to the nearest pole, settles what is too far out to resolve.
     s = 0.5 * (high if t > 0 else low)
     if fabs(s) < INFINITY:
         height = -s * t
         for j in range(n):
             height -= k[j] * log1p(-s / pole[j])
-        if height < -1500:
-            return 0
+        if height < -1e8:
+            return -INFINITY
     if tail:  # dividing the transform by s adds a pole at 0
         pole[n], k[n], low = 0, 1, 0
     s = saddlepoint(pole, k, n + tail, t, low, high)
@@ -164,11 +164,11 @@ cdef double invert(
     for j in range(n):
         pole[j] *= width
     width *= near
-    return exp(height + log(width * descend(pole, k, n, t * width) / M_PI))
+    return height + log(width * descend(pole, k, n, t * width) / M_PI)
 
 
 def contour(const double[::1] c, const double[::1] counts, double sign, double t, bint tail):
-    """The density at t of sign * sum c Z, with `counts` copies of each c, or its upper tail.
+    """The log density at t of sign * sum c Z, with `counts` of each c, or its log upper tail.
 
     The largest |c| is 1, none is 0, and a tail is asked for only at or above the mean. NaN means
     that the path was lost.

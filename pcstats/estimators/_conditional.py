@@ -14,13 +14,13 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import ndtri
 
+from pcstats._quadrature import gauss
 from pcstats._roots import increasing_root
 from pcstats._typing import Floats
 from pcstats.estimators._profile import FAR
 from pcstats.estimators._slices import Slices
 
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(12)
-_NODES, _WEIGHTS = (_NODES + 1) / 2, _WEIGHTS / 2
+_NODES, _WEIGHTS = gauss(12)
 _PROBES = 1.25 ** np.arange(22)
 _MAX_HALVINGS = 12
 

@@ -106,6 +106,13 @@ class Lifetime:
         with np.errstate(all="ignore"):
             return self.dist.logsf(t) if self._frozen else self.dist.logccdf(t)
 
+    def log_tails(self, t: Floats) -> tuple[Floats, Floats]:
+        """log cdf and log sf, the larger worked out from the smaller so that it has digits."""
+        log_cdf, log_sf = self.logcdf(t), self.logsf(t)
+        early = log_cdf < log_sf
+        larger = np.log1p(-np.exp(np.where(early, log_cdf, log_sf)))
+        return np.where(early, log_cdf, larger), np.where(early, larger, log_sf)
+
 
 def _check_new_style(dist: Any, argument: str) -> None:
     if isinstance(dist, stats.rv_continuous | type):

@@ -41,16 +41,19 @@ class GammaSum:
                 a, b = (np.repeat(size[side], counts[side]) for side in (ahead, ~ahead))
                 return exponential.race(a, b)
         side = 1 if t >= self.mean else -1
-        beyond = self._contour(side, t, tail=True)
+        beyond = math.exp(self._contour(side, t, tail=True))
         return beyond if side == sign else 1 - beyond
 
     def pdf(self, t: float) -> float:
-        return self._contour(1, t, tail=False) / self.unit
+        return math.exp(self._contour(1, t, tail=False)) / self.unit
+
+    def logpdf(self, t: float) -> float:
+        return self._contour(1, t, tail=False) - math.log(self.unit)
 
     def _contour(self, sign: int, t: float, tail: bool) -> float:
         scaled = sign * float(t) / self.unit
         if math.isinf(scaled):
-            return 0.0
+            return -math.inf
         value = exponential.contour(self.c, self.counts, sign, scaled, tail)
         if math.isnan(value):
             raise ArithmeticError(f"The inversion integral did not converge at {t!r}.")

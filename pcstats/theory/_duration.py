@@ -1,0 +1,172 @@
+"""How long a test runs."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from pcstats import _checks as checks
+from pcstats._typing import Distribution
+from pcstats.families._lifetime import Lifetime
+from pcstats.plans._plan import Plan
+from pcstats.plans._rules import RemovalRule
+from pcstats.plans._scheme import Scheme, as_plan
+from pcstats.theory._chain import rank_laws
+from pcstats.theory._failure_time import ExactFailureTime, FailureTime
+from pcstats.theory._grid import all_at_risk
+from pcstats.theory._hazard_law import RankMixture, hazard_law
+from pcstats.theory._order_moments import order_means
+
+
+class Estimate(float):
+    """A float that also has a `std_error`: its Monte Carlo error, or 0 if it was not simulated.
+
+    Examples
+    --------
+    >>> import pcstats as pc
+    >>> from scipy import stats
+    >>> ratio = pc.time_ratio([0, 2], stats.expon())
+    >>> round(ratio, 4), ratio.std_error
+    (0.3889, 0.0)
+    """
+
+    std_error: float
+
+    def __new__(cls, value: float, std_error: float = 0.0) -> "Estimate":
+        number = super().__new__(cls, value)
+        number.std_error = float(std_error)
+        return number
+
+
+def order_statistic(plan: Any, r: int, dist: Distribution) -> FailureTime:
+    """Return the law of the time of the `r`-th observed failure.
+
+    Parameters
+    ----------
+    plan : Scheme, list of removals, or removal rule
+    r : int
+        From 1 to m. Missed failures are not counted.
+    dist : SciPy distribution
+        The law of a unit's life.
+
+    Returns
+    -------
+    FailureTime
+        With `pdf`, `cdf`, `sf`, `ppf`, `mean`, `std`, `moment` and more.
+
+    Examples
+    --------
+    >>> import pcstats as pc
+    >>> from scipy import stats
+    >>> second = pc.order_statistic([2, 0, 3], 2, stats.weibull_min(2, scale=100))
+    >>> round(second.mean(), 2), round(second.ppf(0.95), 2)
+    (53.47, 88.49)
+    """
+    plan = as_plan(plan)
+    r, lifetime = checks.whole(r, "r", 1, plan.m), Lifetime(dist)
+    return ExactFailureTime(hazard_law(plan, r), lifetime, f"failure {r} of {plan.m}")
+
+
+def experiment_time(plan: Any, dist: Distribution) -> FailureTime:
+    """Return the law of the time at which the test ends: that of its last failure.
+
+    Parameters
+    ----------
+    plan, dist
+        As for `order_statistic`.
+
+    Returns
+    -------
+    FailureTime
+
+    Examples
+    --------
+    >>> import pcstats as pc
+    >>> from scipy import stats
+    >>> round(pc.experiment_time("0*199, 200", stats.weibull_min(2)).mean(), 10)
+    0.8312638465
+    """
+    plan = as_plan(plan)
+    return order_statistic(plan, plan.m, dist)
+
+
+def time_ratio(plan: Any, dist: Distribution, *, complete: int | None = None) -> Estimate:
+    """Return the mean time of the test over that of a complete test.
+
+    Parameters
+    ----------
+    plan, dist
+        As for `order_statistic`.
+    complete : int, optional
+        The units in the complete test. The default, m, compares tests with as many failures, as
+        Sweeney does; Darzi and others use n.
+
+    Returns
+    -------
+    Estimate
+        A float.
+
+    Examples
+    --------
+    >>> import pcstats as pc
+    >>> from scipy import stats
+    >>> round(pc.time_ratio(pc.Scheme.type2(20, 10), stats.weibull_min(2)), 3)
+    0.482
+    """
+    plan = as_plan(plan)
+    size = plan.m if complete is None else checks.whole(complete, "complete", 1)
+    whole = complete_time(size, dist)
+    time = experiment_time(plan, dist)
+    return Estimate(time.mean() / whole, time.std_error / whole)
+
+
+def complete_time(size: int, dist: Distribution) -> float:
+    """The mean time of a complete test, as the denominator of a ratio."""
+    mean = experiment_time(Scheme([0], missed=size - 1), dist).mean()
+    if not 0 < mean < math.inf:
+        raise ValueError(
+            f"A complete test has a mean time of {mean:g}, so the ratio has no meaning. Compare "
+            "the medians from experiment_time instead."
+        )
+    return mean
+
+
+def total_time_on_test(plan: Any, dist: Distribution) -> Estimate:
+    """Return the mean of the time that all n units together spend on test.
+
+    A unit counts until it fails, seen or not, or is withdrawn.
+
+    Parameters
+    ----------
+    plan, dist
+        As for `order_statistic`.
+
+    Returns
+    -------
+    Estimate
+        A float.
+
+    Examples
+    --------
+    >>> import pcstats as pc
+    >>> from scipy import stats
+    >>> round(pc.total_time_on_test([4, 0, 7], stats.expon(scale=100)), 6)
+    300.0
+    """
+    plan, lifetime = as_plan(plan), Lifetime(dist)
+    if isinstance(plan, Scheme):
+        leaving = -np.diff(all_at_risk(plan), append=0)
+        with np.errstate(invalid="ignore"):
+            return Estimate(leaving @ order_means(Scheme(leaving - 1), lifetime))
+    return Estimate(plan.n * _exit_time(plan, lifetime).mean())
+
+
+def _exit_time(plan: Plan, lifetime: Lifetime) -> FailureTime:
+    """When a unit picked at random leaves the test."""
+    stages = rank_laws(plan, plan.m)
+    weights = np.zeros(plan.n)
+    for first, _, leaving in stages:
+        weights[first - 1 : first - 1 + len(leaving)] += leaving
+    assert isinstance(plan, RemovalRule)
+    law = RankMixture(plan.n, 1, weights, plan._fewest_at_risk(plan.m - 1))
+    return ExactFailureTime(law, lifetime, "exit")

@@ -1,0 +1,83 @@
+"""Moments of one failure time, as integrals over x = log H."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from pcstats._quadrature import integrate
+from pcstats._typing import Floats
+from pcstats.families._tails import Quantiles
+from pcstats.theory._hazard_law import HazardLaw
+
+_DROP = 42  # the integrand is left out where its log is this far below the peak
+
+
+class Moment(NamedTuple):
+    """factor * exp(log_size): a variance may overflow where the standard deviation does not."""
+
+    factor: float
+    log_size: float
+    edges: Floats  # of the panels in x that it took
+
+    def over(self, log_unit: float = 0.0) -> float:
+        if self.factor == 0 or not math.isfinite(self.factor):
+            return self.factor
+        with np.errstate(over="ignore"):
+            return float(self.factor * np.exp(self.log_size - log_unit))
+
+    @property
+    def log(self) -> float:
+        return self.log_size + math.log(self.factor) if self.factor else -math.inf
+
+
+def unbounded(quantiles: Quantiles, power: int, early: float, late: float) -> float:
+    """0 if the moment exists; else its infinite value, or NaN if it is infinite both ways."""
+    above = math.inf if quantiles.diverges(power, late, 1) else 0.0
+    return above + ((-1) ** power * math.inf if quantiles.diverges(power, early, -1) else 0.0)
+
+
+def moment(law: HazardLaw, quantiles: Quantiles, power: int, centre: float) -> Moment:
+    """E (X - centre) ** power."""
+    infinite = unbounded(quantiles, power, law.early, law.late)
+    if infinite:
+        return Moment(infinite, 0.0, np.empty(0))
+
+    def logs(x: Floats) -> tuple[Floats, Floats]:
+        log_distance, sign = quantiles.log_distance(x, centre)
+        return power * log_distance + law.log_density(x), sign**power
+
+    middle, step = math.log(law.mean), law.std / law.mean
+    reach = np.r_[0.7, 1.5 * 1.5 ** np.arange(math.log(1e11 / step, 1.5))] * step
+    x = middle + np.r_[-reach[::-1], 0, np.log1p(reach)]
+    height = logs(x)[0]
+    peak = float(height.max())
+    if peak == -math.inf:
+        return Moment(0.0, 0.0, np.empty(0))
+    # A probe stands for its whole panel, and the far ones are wide.
+    inside = np.flatnonzero(height + np.log(np.gradient(x) / step).clip(0) > peak - _DROP)
+    if math.isnan(peak) or inside[0] == 0 or inside[-1] == len(x) - 1:
+        raise _unreliable(quantiles, power)
+    for sign, tail in quantiles.tails.items():
+        edge = math.log(tail.end) if sign > 0 else -tail.end
+        if not tail.steady and (height[sign * (x - edge) > 0] > peak - 25).any():
+            raise _unreliable(quantiles, power)
+        if not tail.steady and logs(np.array([edge]))[0][0] > peak - 25:
+            raise _unreliable(quantiles, power)
+
+    def integrand(x: Floats) -> Floats:
+        height, sign = logs(x)
+        return sign * np.exp(height - peak)
+
+    value, error, edges = integrate(integrand, x[inside[0] - 1 : inside[-1] + 2])
+    if not error < 1e-6:
+        raise _unreliable(quantiles, power)
+    return Moment(value, peak, edges)
+
+
+def _unreliable(quantiles: Quantiles, power: int) -> Exception:
+    return ArithmeticError(
+        f"Moment {power} cannot be computed reliably for {quantiles.lifetime.describe()}: it "
+        "depends on quantiles that are noisy, or beyond floating point. Use ppf to describe the "
+        "time instead."
+    )
