@@ -11,6 +11,7 @@ __version__ = "0.1.0"
 if TYPE_CHECKING:
     from pcstats import datasets as datasets
     from pcstats._errors import NoEstimateError as NoEstimateError
+    from pcstats._estimate import Estimate as Estimate
     from pcstats.data._folds import EventKFold as EventKFold
     from pcstats.data._units import expand_units as expand_units
     from pcstats.data._validate import life_sample as life_sample
@@ -26,7 +27,6 @@ if TYPE_CHECKING:
     from pcstats.plans._simulate import simulate as simulate
     from pcstats.plans._simulate import simulate_many as simulate_many
     from pcstats.theory._closed_form import ClosedForm as ClosedForm
-    from pcstats.theory._duration import Estimate as Estimate
     from pcstats.theory._duration import experiment_time as experiment_time
     from pcstats.theory._duration import order_statistic as order_statistic
     from pcstats.theory._duration import time_ratio as time_ratio
@@ -43,10 +43,17 @@ if TYPE_CHECKING:
     from pcstats.theory._ranks import mean_ranks as mean_ranks
     from pcstats.theory._ranks import rank_distribution as rank_distribution
     from pcstats.theory._ranks import rankings as rankings
+    from pcstats.validation._correlation import CorrelationTest as CorrelationTest
+    from pcstats.validation._distance import AndersonDarlingTest as AndersonDarlingTest
+    from pcstats.validation._distance import KolmogorovSmirnovTest as KolmogorovSmirnovTest
+    from pcstats.validation._likelihood_ratio import LikelihoodRatioTest as LikelihoodRatioTest
+    from pcstats.validation._result import MonteCarloResult as MonteCarloResult
+    from pcstats.validation._spacings import SpacingsTest as SpacingsTest
 
 _MODULES = ["datasets"]
 _NAMES = {
     "_errors": "NoEstimateError",
+    "_estimate": "Estimate",
     "data._folds": "EventKFold",
     "data._units": "expand_units",
     "data._validate": "life_sample",
@@ -57,13 +64,18 @@ _NAMES = {
     "plans._scheme": "Scheme",
     "plans._simulate": "simulate simulate_many",
     "theory._closed_form": "ClosedForm",
-    "theory._duration": "Estimate experiment_time order_statistic time_ratio total_time_on_test",
+    "theory._duration": "experiment_time order_statistic time_ratio total_time_on_test",
     "theory._exponential_sum": "ExponentialSum",
     "theory._failure_time": "FailureTime",
     "theory._huffer_lin": "huffer_lin",
     "theory._order_moments": "OrderMoments order_moments",
     "theory._overlap": "density_overlap effective_size overlap",
     "theory._ranks": "Rankings mean_ranks rank_distribution rankings",
+    "validation._correlation": "CorrelationTest",
+    "validation._distance": "AndersonDarlingTest KolmogorovSmirnovTest",
+    "validation._likelihood_ratio": "LikelihoodRatioTest",
+    "validation._result": "MonteCarloResult",
+    "validation._spacings": "SpacingsTest",
 }
 _HOMES = {name: module for module, names in _NAMES.items() for name in names.split()}
 

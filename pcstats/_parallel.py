@@ -18,7 +18,7 @@ _CHUNKS_PER_THREAD = 4  # less work than this does not repay starting a thread
 
 
 class Streams:
-    """Independent random streams, numbered from 0, that all follow from one `random_state`."""
+    """Independent random streams, named by whole numbers, that all follow from one `random_state`."""
 
     def __init__(self, random_state: Seed) -> None:
         self._entropy: int
@@ -34,8 +34,10 @@ class Streams:
                 f"RandomState, not {random_state!r}."
             )
 
-    def __getitem__(self, number: int) -> np.random.Generator:
-        seed = np.random.SeedSequence(self._entropy, spawn_key=(number,))
+    def __getitem__(self, key: int | tuple[int, ...]) -> np.random.Generator:
+        seed = np.random.SeedSequence(
+            self._entropy, spawn_key=key if isinstance(key, tuple) else (key,)
+        )
         return np.random.Generator(np.random.SFC64(seed))
 
 

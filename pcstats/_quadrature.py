@@ -10,8 +10,6 @@ import numpy as np
 
 from pcstats._typing import Floats
 
-_MAX_PANELS = 20_000
-
 
 def gauss(size: int) -> tuple[Floats, Floats]:
     """Nodes and weights on (0, 1)."""
@@ -31,9 +29,12 @@ _BOTH = np.r_[_NODES, _CHECK_NODES]
 
 
 def integrate(
-    function: Callable[[Floats], Floats], edges: Floats, tolerance: float = 1e-11
+    function: Callable[[Floats], Floats], edges: Floats, tolerance: float = 1e-11, most: int = 3000
 ) -> tuple[float, float, Floats]:
-    """Return the integral, its error as a share of the integral of |function|, and the edges."""
+    """Return the integral, its error as a share of the integral of |function|, and the edges.
+
+    It stops splitting after `most` panels, since a noisy function never settles.
+    """
     starts, widths = edges[:-1], np.diff(edges)
     total = size = error = 0.0
     done, spent = [edges[-1:]], 0
@@ -44,7 +45,7 @@ def integrate(
         errors = np.abs(parts - values[:, 14:] @ _CHECK_WEIGHTS)
         spent += len(starts)
         rough = errors > tolerance * (size + sizes.sum())
-        if depth == 49 or spent + 2 * rough.sum() > _MAX_PANELS:
+        if depth == 49 or spent + 2 * rough.sum() > most:
             rough[:] = False
         total, size = total + parts[~rough].sum(), size + sizes[~rough].sum()
         error += errors[~rough].sum()

@@ -1,22 +1,21 @@
 /* Log-likelihood terms of the standard laws, for a block of standardised residuals z.
  *
  * Each loop returns the sum of failed log f(z) + removed log S(z), and writes every row's first
- * derivative in z to slope and minus its second to curve.
+ * derivative in z to slope, minus its second to curve, and its own term over z.
  */
 #include "vmath.h"
 
 #define PC_LOG_ROOT_2PI 0.9189385332046728
 
-#define PC_TERMS                                                                           \
-    const double *z, const double *failed, const double *removed, ptrdiff_t n, double *slope, \
-        double *curve
+#define PC_TERMS \
+    double *z, const double *failed, const double *removed, ptrdiff_t n, double *slope, double *curve
 
 PC_CLONES double pc_extreme_terms(PC_TERMS) {
     double total = 0;
 #pragma omp simd reduction(+ : total)
     for (ptrdiff_t i = 0; i < n; i++) {
         double hazard = (failed[i] + removed[i]) * pc_exp(z[i]);
-        total += failed[i] * z[i] - hazard;
+        total += z[i] = failed[i] * z[i] - hazard;
         slope[i] = failed[i] - hazard;
         curve[i] = hazard;
     }
@@ -30,7 +29,7 @@ PC_CLONES double pc_logistic_terms(PC_TERMS) {
         double e = pc_exp(-fabs(z[i])), larger = 1 / (1 + e), smaller = e * larger;
         double cdf = z[i] > 0 ? larger : smaller, sf = z[i] > 0 ? smaller : larger;
         double log_sf = -pc_log1p(e) - (z[i] > 0 ? z[i] : 0), both = 2 * failed[i] + removed[i];
-        total += failed[i] * z[i] + both * log_sf;
+        total += z[i] = failed[i] * z[i] + both * log_sf;
         slope[i] = failed[i] * sf - (failed[i] + removed[i]) * cdf;
         curve[i] = both * larger * smaller;
     }
@@ -73,9 +72,63 @@ PC_CLONES double pc_normal_terms(PC_TERMS) {
 #pragma omp simd reduction(+ : total)
     for (ptrdiff_t i = 0; i < n; i++) {
         double hazard, log_sf = pc_normal_log_sf(z[i], &hazard);
-        total += removed[i] * log_sf - failed[i] * (0.5 * z[i] * z[i] + PC_LOG_ROOT_2PI);
         slope[i] = -failed[i] * z[i] - removed[i] * hazard;
         curve[i] = failed[i] + removed[i] * hazard * (hazard - z[i]);
+        total += z[i] = removed[i] * log_sf - failed[i] * (0.5 * z[i] * z[i] + PC_LOG_ROOT_2PI);
     }
     return total;
+}
+
+/* Replace z by the cumulative hazard, -log S(z). */
+PC_CLONES void pc_normal_hazards(double *z, ptrdiff_t n) {
+#pragma omp simd
+    for (ptrdiff_t i = 0; i < n; i++) {
+        double hazard;
+        z[i] = -pc_normal_log_sf(z[i], &hazard);
+    }
+}
+
+PC_CLONES void pc_logistic_hazards(double *z, ptrdiff_t n) {
+#pragma omp simd
+    for (ptrdiff_t i = 0; i < n; i++) z[i] = pc_log1p(pc_exp(-fabs(z[i]))) + (z[i] > 0 ? z[i] : 0);
+}
+
+/* Replace cumulative hazards by the normal deviates that reach them. Short loops over a block
+ * keep more values in flight than one long loop would. */
+PC_CLONES void pc_normal_deviates(double *x, ptrdiff_t n) {
+    double depth[256], guess[256], mills[256];
+    for (; n > 0; n -= 256, x += 256) {
+        ptrdiff_t size = n < 256 ? n : 256;
+        pc_log_cdfs(depth, x, size);
+#pragma omp simd
+        for (ptrdiff_t i = 0; i < size; i++) {
+            /* Minus the log of the smaller tail; Abramowitz and Stegun 26.2.23 is good to 5e-4. */
+            depth[i] = x[i] < PC_LN2_HI ? -depth[i] : x[i];
+            double t = sqrt(2 * depth[i]), near = t < 1e9 ? t : 1e9;
+            guess[i] = t - (2.515517 + near * (0.802853 + near * 0.010328)) /
+                               (1 + near * (1.432788 + near * (0.189269 + near * 0.001308)));
+        }
+#pragma omp simd
+        for (ptrdiff_t i = 0; i < size; i++) mills[i] = pc_mills(guess[i]);
+#pragma omp simd
+        for (ptrdiff_t i = 0; i < size; i++) {
+            /* Taylor's series of z in the depth; a, b and c are the derivatives of Mills' ratio. */
+            double z = guess[i], m = mills[i], a = z * m - 1, b = m + z * a, c = 2 * a + z * b;
+            double e = depth[i] - 0.5 * z * z - PC_LOG_ROOT_2PI + pc_log(m);
+            double third = (a * a + m * b) * (1.0 / 6);
+            double fourth = (a * (a * a + 4 * m * b) + m * m * c) * (1.0 / 24);
+            z += z < 1e9 ? m * e * (1 + e * (0.5 * a + e * (third + e * fourth))) : 0;
+            x[i] = x[i] < PC_LN2_HI ? -z : z;
+        }
+    }
+}
+
+PC_CLONES void pc_logistic_deviates(double *x, ptrdiff_t n) {
+    double log_cdf[256];
+    for (; n > 0; n -= 256, x += 256) {
+        ptrdiff_t size = n < 256 ? n : 256;
+        pc_log_cdfs(log_cdf, x, size);
+#pragma omp simd
+        for (ptrdiff_t i = 0; i < size; i++) x[i] += log_cdf[i];
+    }
 }

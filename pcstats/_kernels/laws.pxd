@@ -5,7 +5,7 @@ cdef struct Point:
 
 cdef class Law:
     cdef double terms(
-        self, const double *z, const double *failed, const double *removed, Py_ssize_t n,
+        self, double *z, const double *failed, const double *removed, Py_ssize_t n,
         double *slope, double *curve,
     ) noexcept nogil
     cdef Point at(self, double z) noexcept nogil

@@ -6,7 +6,18 @@ them are on test, the next failure is observed with probability g / alive. Every
 
 import numpy as np
 
+from cpython.exc cimport PyErr_CheckSignals
 from libc.stdint cimport int32_t, int64_t
+
+
+cdef extern from "rank_loops.h" nogil:
+    enum:
+        LANES "PC_NODES"
+    void pc_tilted_ranks(
+        const double *score, const int64_t *at_risk, Py_ssize_t m, double s, const double *c,
+        double *work, double *mass, double *moments,
+    )
+
 
 cdef double FLUSH = 1e-300  # subnormal numbers are slow, and carry no digits
 
@@ -50,3 +61,27 @@ def list_rankings(const int64_t[::1] at_risk, int64_t n, int32_t[:, ::1] ranks, 
                 stage -= 1
             reach[stage] *= <double>(n - rank[stage] + 1 - at_risk[stage]) / (n - rank[stage] + 1)
             rank[stage] += 1
+
+
+def tilted_scores(
+    const double[::1] score, const int64_t[::1] at_risk, double s, const double[::1] c,
+    double[::1] mass, double[::1] moments,
+):
+    """Sum over rankings, each weighted by its probability times exp(-s sum (k_j - c)^2).
+
+    k_j is the score of failure j's rank, where score[0] is that of the first failure. For each c,
+    the total weight goes to `mass`, and the weighted k_j - c is added to moments[j].
+    """
+    cdef Py_ssize_t m = at_risk.shape[0], start, lane, used
+    cdef Py_ssize_t cells = (at_risk[0] + 1) * m - np.sum(at_risk) - m * (m - 1) // 2
+    cdef double[::1] work = np.empty((cells + 2 * score.shape[0] + 1) * LANES)
+    cdef double[LANES] centres, totals
+    for start in range(0, c.shape[0], LANES):
+        used = min(<Py_ssize_t>LANES, c.shape[0] - start)
+        for lane in range(LANES):
+            centres[lane] = c[start + lane] if lane < used else 1e100
+        with nogil:
+            pc_tilted_ranks(&score[0], &at_risk[0], m, s, centres, &work[0], totals, &moments[0])
+        for lane in range(used):
+            mass[start + lane] = totals[lane]
+        PyErr_CheckSignals()

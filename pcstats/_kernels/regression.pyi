@@ -1,6 +1,6 @@
 from pcstats._kernels.ascent import Objective
 from pcstats._kernels.laws import Law
-from pcstats._typing import Floats, Ints
+from pcstats._typing import Floats
 
 class Likelihood(Objective):
     def __init__(
@@ -15,7 +15,3 @@ class Likelihood(Objective):
         n_failed: float,
         n_missed: float,
     ) -> None: ...
-
-def fit_many(
-    law: Law, y: Floats, removed: Ints, missed: float, fixed: float, start: float, out: Floats
-) -> None: ...

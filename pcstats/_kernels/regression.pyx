@@ -4,10 +4,7 @@ A row's standardised residual is z = p . a, where a is its column of the design.
 parameter is proportional to 1 / sigma, and only the last entry of a depends on the time.
 """
 
-import numpy as np
-
-from libc.math cimport INFINITY, NAN, exp, expm1, fabs, log, sqrt
-from libc.stdint cimport int64_t
+from libc.math cimport INFINITY, exp, expm1, fabs, log
 from libc.string cimport memset
 
 from .ascent cimport Objective
@@ -166,56 +163,3 @@ cdef class Likelihood(Objective):
             for j in range(i):
                 curvature[j * k + i] = curvature[i * k + j]
         return total
-
-
-def fit_many(
-    Law law not None,
-    const double[:, ::1] y,
-    const int64_t[:, :] removed,
-    double missed,
-    double fixed,
-    double start,
-    double[:, :] out,
-):
-    """Fit a location and sigma to each row of y, a sample with one failure at each value.
-
-    `missed` failures precede the smallest value, `fixed` is a known 1 / sigma or 0, and `start`
-    guesses the mean z. The rows of `out` get the location, sigma and the log-likelihood of y,
-    or NaN where the search fails.
-    """
-    cdef Py_ssize_t row, i, m = y.shape[1], spans = missed > 0
-    cdef double[:, ::1] points = np.ones((2, m)), span = np.ones((2, spans))
-    cdef double[::1] counts = np.empty(m)
-    cdef Likelihood likelihood = Likelihood(
-        law, points, np.ones(m), counts, span, np.full(spans, np.inf), np.full(spans, missed),
-        m, missed,
-    )
-    cdef double[::1] work = np.empty(likelihood.workspace())
-    cdef double[2] p
-    cdef double[2] along_location = [1, 0]
-    cdef double mean, spread, low, high, best
-    cdef bint valid
-    with nogil:
-        for row in range(y.shape[0]):
-            mean, spread, low, high, valid = 0, 0, INFINITY, -INFINITY, True
-            for i in range(m):
-                mean += y[row, i]
-                low, high = min(low, y[row, i]), max(high, y[row, i])
-                counts[i] = removed[row, i]
-                valid &= removed[row, i] >= 0
-            mean /= m
-            for i in range(m):
-                spread += (y[row, i] - mean) * (y[row, i] - mean)
-            spread = 1 / fixed if fixed > 0 else sqrt(spread / m)
-            for i in range(m):
-                points[1, i] = (y[row, i] - mean) / spread
-            if spans:
-                span[1, 0] = (low - mean) / spread
-            p[0], p[1] = start, 1
-            if valid and (fixed > 0 or low < high) and 0 == likelihood.climb(
-                p, &along_location[0] if fixed > 0 else NULL, 1 if fixed > 0 else 2, &best, &work[0]
-            ):
-                out[0, row], out[1, row] = mean - spread * p[0] / p[1], spread / p[1]
-                out[2, row] = best - m * log(spread)
-            else:
-                out[0, row] = out[1, row] = out[2, row] = NAN

@@ -35,14 +35,8 @@ PC_INLINE double pc_double(uint64_t u) {
     return x;
 }
 
-PC_INLINE double pc_exp(double x) {
-    /* Adding this rounds to a whole number and leaves it, biased, in the low bits. */
-    const double round = 0x1.8p52 + 1023;
-    x = x < -746 ? -746 : x;
-    x = x > 710 ? 710 : x;
-    double n = (x * 0x1.71547652b82fep0 + round) - round;
-    double r = (x - n * PC_LN2_HI) - n * PC_LN2_LO;
-    /* Chebyshev fit of (exp(r) - 1 - r) / r^2 on |r| <= log(2) / 2. */
+/* (exp(r) - 1) / r for |r| <= log(2) / 2, from a Chebyshev fit. */
+PC_INLINE double pc_exp_ratio(double r) {
     double p = 2.510038549551032e-08;
     p = p * r + 2.7620088445409746e-07;
     p = p * r + 2.7557268459997064e-06;
@@ -53,8 +47,17 @@ PC_INLINE double pc_exp(double x) {
     p = p * r + 0.04166666666662413;
     p = p * r + 0.16666666666666669;
     p = p * r + 0.5000000000000001;
-    p = p * r + 1;
-    p = p * r + 1;
+    return p * r + 1;
+}
+
+PC_INLINE double pc_exp(double x) {
+    /* Adding this rounds to a whole number and leaves it, biased, in the low bits. */
+    const double round = 0x1.8p52 + 1023;
+    x = x < -746 ? -746 : x;
+    x = x > 710 ? 710 : x;
+    double n = (x * 0x1.71547652b82fep0 + round) - round;
+    double r = (x - n * PC_LN2_HI) - n * PC_LN2_LO;
+    double p = pc_exp_ratio(r) * r + 1;
     /* 2^n in two factors, so that overflow and gradual underflow come out as in libm. */
     double half = 0.5 * n + round;
     double rest = (n - (half - round)) + round;
@@ -95,6 +98,8 @@ PC_INLINE double pc_log(double x) {
 #define pc_exp exp
 #define pc_log log
 
+PC_INLINE double pc_exp_ratio(double r) { return r == 0 ? 1 : expm1(r) / r; }
+
 PC_INLINE double pc_log_shifted(double x, double shift) {
     int exponent;
     double fraction = frexp(x, &exponent);
@@ -111,6 +116,17 @@ PC_INLINE double pc_log_shifted(double x, double shift) {
 PC_INLINE double pc_log1p(double x) {
     double u = 1 + x;
     return pc_log(u) + (x - (u - 1)) / u;
+}
+
+/* log(1 - exp(-h)) for h >= 0, to an absolute 1e-16 or so; out must not be h. */
+PC_INLINE void pc_log_cdfs(double *out, const double *h, ptrdiff_t n) {
+#pragma omp simd
+    for (ptrdiff_t i = 0; i < n; i++) {
+        double cdf = 1 - pc_exp(-h[i]);
+        out[i] = h[i] < 0.34 ? h[i] * pc_exp_ratio(-h[i]) : cdf;
+    }
+#pragma omp simd
+    for (ptrdiff_t i = 0; i < n; i++) out[i] = pc_log(out[i]);
 }
 
 /* The array loops allow out == x. */

@@ -8,7 +8,8 @@ import pandas as pd
 from sklearn.base import clone
 
 from pcstats._errors import NoEstimateError
-from pcstats._kernels import extreme, regression, vmath
+from pcstats._kernels import batch as batch_kernel
+from pcstats._kernels import extreme, vmath
 from pcstats._parallel import rows_per_chunk, run_chunks
 from pcstats._progress import track
 from pcstats._typing import Floats, Ints
@@ -120,7 +121,7 @@ def fit_rows(
         else:
             y = time - origin[:, None]
         share = (missed + m / 2) / (missed + m + max(0, float(removed[0].sum(dtype=float))))
-        regression.fit_many(law.kernel, y, removed, missed, fixed, law.ppf(share), out)
+        batch_kernel.fit_many(law.kernel, y, removed, missed, fixed, law.ppf(share), out)
         if log_time:
             out[2] -= y.sum(axis=1) + m * np.log(origin)
     return out

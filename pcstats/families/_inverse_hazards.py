@@ -7,9 +7,8 @@ their digits for any H, where a route through the survival probability would und
 from collections.abc import Callable
 
 import numpy as np
-from scipy import special
 
-from pcstats._kernels import vmath
+from pcstats._kernels import laws, vmath
 from pcstats._typing import Floats
 
 
@@ -30,13 +29,6 @@ def _extreme_value(x: Floats, scale: float, loc: float) -> None:
     _place(x, scale, loc)
 
 
-def _log_odds(x: Floats) -> None:
-    """log(exp(H) - 1), in a form that cannot overflow."""
-    cdf = -np.expm1(-x)
-    vmath.log(cdf)
-    x += cdf
-
-
 def _exponentiate(x: Floats, rate: float, scale: float, loc: float) -> None:
     _place(x, rate, 0)
     vmath.exp(x)
@@ -44,19 +36,19 @@ def _exponentiate(x: Floats, rate: float, scale: float, loc: float) -> None:
 
 
 def _logistic(x: Floats, scale: float, loc: float) -> None:
-    _log_odds(x)
+    laws.Logistic().from_hazards(x)
     _place(x, scale, loc)
 
 
 def _burr(x: Floats, c: float, d: float, scale: float, loc: float) -> None:
     x /= d
-    _log_odds(x)
+    laws.Logistic().from_hazards(x)
     _exponentiate(x, 1 / c, scale, loc)
 
 
 def _normal(x: Floats, scale: float, loc: float) -> None:
-    special.ndtri_exp(np.negative(x, out=x), out=x)
-    _place(x, -scale, loc)
+    laws.Normal().from_hazards(x)
+    _place(x, scale, loc)
 
 
 def _lognormal(x: Floats, s: float, scale: float, loc: float) -> None:

@@ -1,10 +1,12 @@
 """One face for SciPy's frozen and new-style continuous distributions."""
 
 import math
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from scipy import stats
+from scipy.optimize import elementwise
 
 from pcstats._typing import Distribution, Floats
 from pcstats.families._inverse_hazards import INVERSE_HAZARDS
@@ -78,10 +80,10 @@ class Lifetime:
         # Each half goes through its own small probability, so that both tails keep their digits.
         early = flat < math.log(2)
         with np.errstate(all="ignore"):
-            flat[early], flat[~early] = (
-                self.ppf(-np.expm1(-flat[early])),
-                self.isf(np.exp(-flat[~early])),
-            )
+            if early.any():
+                flat[early] = self.ppf(-np.expm1(-flat[early]))
+            if not early.all():
+                flat[~early] = self.isf(np.exp(-flat[~early]))
 
     def time_at(self, hazard: Any) -> Floats:
         values = np.array(hazard, dtype=float, order="C")
@@ -89,10 +91,42 @@ class Lifetime:
         return values
 
     def ppf(self, q: Any) -> Floats:
+        if self._searches:
+            return self._search(self.dist.cdf, q, 1)
         return self.dist.ppf(q) if self._frozen else self.dist.icdf(q)
 
     def isf(self, q: Any) -> Floats:
+        if self._searches:
+            return self._search(self.dist.sf, q, -1)
         return self.dist.isf(q) if self._frozen else self.dist.iccdf(q)
+
+    @cached_property
+    def _searches(self) -> bool:
+        """Whether the family leaves out the documented `_ppf` hook.
+
+        SciPy then searches for each quantile on its own, a hundred times slower than `_search`.
+        """
+        if not self._frozen:
+            return False
+        classes = type(self.dist.dist).__mro__
+        return not any(
+            "_ppf" in vars(each) for each in classes[: classes.index(stats.rv_continuous)]
+        )
+
+    @cached_property
+    def _quartiles(self) -> Floats:
+        return self.dist.ppf([0.25, 0.75])
+
+    def _search(self, tail: Any, q: Any, sign: int) -> Floats:
+        def excess(t: Floats, q: Floats) -> Floats:
+            return sign * (tail(t) - q)
+
+        with np.errstate(all="ignore"):
+            bracket = elementwise.bracket_root(
+                excess, *self._quartiles, args=(q,), factor=4
+            ).bracket
+            tolerances = {"xrtol": 1e-14, "xatol": 1e-300, "fatol": 0, "frtol": 0}
+            return elementwise.find_root(excess, bracket, args=(q,), tolerances=tolerances).x
 
     def logpdf(self, t: Any) -> Floats:
         with np.errstate(all="ignore"):

@@ -40,7 +40,9 @@ def _weighted(counts: Floats, terms: Floats) -> float:
     return float(counts @ np.where(counts > 0, terms, 0))
 
 
-def check_positive(sample: Sample, label: str) -> None:
+def check_positive(
+    sample: Sample, label: str, advice: str = "For log times, use ExtremeValuePC."
+) -> None:
     """Refuse times outside the support of a family of positive lives."""
     if sample.first <= 0:
         row = int((sample.time <= 0).argmax())
@@ -48,7 +50,7 @@ def check_positive(sample: Sample, label: str) -> None:
             "time",
             row,
             f"{sample.time[row]:g} is not a positive time, which the {label} law needs. Give the "
-            "age at which it happened, or remove the row. For log times, use ExtremeValuePC.",
+            f"age at which it happened, or remove the row. {advice}",
         )
     if sample.missed is not None and sample.since is not None:
         bad = (sample.missed > 0) & (sample.since < 0) & (sample.since > -np.inf)

@@ -9,7 +9,6 @@ from scipy import special
 
 from pcstats._kernels import laws
 from pcstats._typing import Floats
-from pcstats.families._inverse_hazards import INVERSE_HAZARDS
 
 
 class StandardLaw(ABC):
@@ -42,7 +41,7 @@ class StandardLaw(ABC):
 
     def invert(self, hazard: Floats) -> None:
         """Replace cumulative hazards, in a C-contiguous array, by the z that reach them."""
-        INVERSE_HAZARDS[self.scipy_name](hazard.reshape(-1), 1.0, 0.0)
+        self.kernel.from_hazards(hazard.reshape(-1))
 
 
 def _exp(z: Any) -> Any:

@@ -6,6 +6,7 @@ unbounded tail is tabulated by integrating that, and continued as a power law.
 """
 
 import math
+import warnings
 from collections.abc import Callable
 
 import numpy as np
@@ -13,6 +14,7 @@ from scipy.interpolate import CubicHermiteSpline
 
 from pcstats._quadrature import gauss
 from pcstats._typing import Floats
+from pcstats.families._inverse_hazards import INVERSE_HAZARDS
 from pcstats.families._lifetime import Lifetime
 
 START = 12.0  # the depth, or minus the log of the tail probability, at which a table takes over
@@ -86,10 +88,17 @@ class Quantiles:
 
     def __init__(self, lifetime: Lifetime) -> None:
         self.lifetime, self.median = lifetime, float(lifetime.time_at([math.log(2)])[0])
-        ends = {-1: lifetime.low, 1: lifetime.high}
-        self.tails = {
-            s: Tail(lifetime, self.median, s) for s, end in ends.items() if math.isinf(end)
-        }
+        self._inner = lifetime.time_at([math.exp(-START), START])
+        self._known = [lifetime.low, lifetime.high]
+        self.tails = {}
+        for side, sign in enumerate((-1, 1)):
+            if math.isinf(self._known[side]):
+                # A family may declare a wider support than some of its members have.
+                beyond = self._inner[side] + 0.05 * (self._inner[side] - self.median)
+                if lifetime.logpdf(beyond) == -np.inf:
+                    self._known[side] = lifetime.time_at([[1e-15, 34.0][side]])[0]
+                else:
+                    self.tails[sign] = Tail(lifetime, self.median, sign)
 
     def diverges(self, power: float, decay: float, sign: int) -> bool:
         """Whether |t| ** power outgrows a probability that falls as exp(-decay * depth)."""
@@ -111,7 +120,17 @@ class Quantiles:
                     sign * np.sign(rest),
                     False,
                 )
-            # At a bounded end, some families give NaN for a probability near 0.
-            distance = self.lifetime.time_at(np.clip(hazard[body], 1e-40, 90)) - centre
+            distance = self._times(hazard[body]) - centre
             logs[body], signs[body] = np.log(np.abs(distance)), np.sign(distance)
         return logs, signs
+
+    def _times(self, hazard: Floats) -> Floats:
+        """Near a bounded end some families' quantiles go astray, but they have little room."""
+        lifetime = self.lifetime
+        reach = (1e-300, 700) if lifetime.name in INVERSE_HAZARDS else (1e-20, 46)
+        with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
+            time = lifetime.time_at(np.clip(hazard, *reach))
+        early, late = hazard < math.exp(-START), hazard > START
+        time[early & ~((-np.inf < time) & (time <= self._inner[0]))] = self._known[0]
+        time[late & ~((self._inner[1] <= time) & (time < np.inf))] = self._known[1]
+        return time

@@ -106,7 +106,8 @@ class EquallyLikelyRemovals(RemovalRule):
     --------
     >>> import pcstats as pc
     >>> from scipy import stats
-    >>> batch = pc.simulate_many(pc.EquallyLikelyRemovals(9, 3), stats.expon(), 10**5, random_state=0)
+    >>> plan = pc.EquallyLikelyRemovals(9, 3)
+    >>> batch = pc.simulate_many(plan, stats.expon(), 100_000, random_state=0)
     >>> batch.removed.mean(axis=0).round(1)
     array([2., 2., 2.])
     """

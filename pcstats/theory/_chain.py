@@ -30,7 +30,7 @@ def rank_laws(plan: Plan, stages: int) -> Iterator[Stage]:
         width = plan.n - plan.missed - stages + 2 - int(plan.at_risk[stages - 1])
         if stages * width > MAX_CELLS:
             raise ValueError(
-                f"{stages:,} failures with {width:,} possible ranks each are more than the limit of "
+                f"{stages:,} failures with {width:,} possible ranks each are past the limit of "
                 f"{MAX_CELLS:.0e} pairs. At this size, simulate with simulate_many."
             )
         return track(_fixed(plan, stages, width), stages, "Rank chain")
@@ -39,7 +39,7 @@ def rank_laws(plan: Plan, stages: int) -> Iterator[Stage]:
     spare = plan.n - plan.m
     if spare > MAX_SPARE or stages * spare**3 > MAX_RULE_WORK or stages > 1e6:
         raise ValueError(
-            f"Random removals are followed exactly for n - m up to {MAX_SPARE:,}, m up to a million "
+            f"Random removals are followed for n - m up to {MAX_SPARE:,}, m up to a million "
             f"and m (n - m)^3 up to {MAX_RULE_WORK:.0e}. At this size, simulate with simulate_many."
         )
     return track(_random(plan, stages), stages, "Rank chain")

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from pcstats import _checks as checks
+from pcstats._estimate import Estimate
 from pcstats._typing import Distribution
 from pcstats.families._lifetime import Lifetime
 from pcstats.plans._plan import Plan
@@ -16,26 +17,6 @@ from pcstats.theory._failure_time import ExactFailureTime, FailureTime
 from pcstats.theory._grid import all_at_risk
 from pcstats.theory._hazard_law import RankMixture, hazard_law
 from pcstats.theory._order_moments import order_means
-
-
-class Estimate(float):
-    """A float that also has a `std_error`: its Monte Carlo error, or 0 if it was not simulated.
-
-    Examples
-    --------
-    >>> import pcstats as pc
-    >>> from scipy import stats
-    >>> ratio = pc.time_ratio([0, 2], stats.expon())
-    >>> round(ratio, 4), ratio.std_error
-    (0.3889, 0.0)
-    """
-
-    std_error: float
-
-    def __new__(cls, value: float, std_error: float = 0.0) -> "Estimate":
-        number = super().__new__(cls, value)
-        number.std_error = float(std_error)
-        return number
 
 
 def order_statistic(plan: Any, r: int, dist: Distribution) -> FailureTime:
@@ -157,7 +138,7 @@ def total_time_on_test(plan: Any, dist: Distribution) -> Estimate:
     if isinstance(plan, Scheme):
         leaving = -np.diff(all_at_risk(plan), append=0)
         with np.errstate(invalid="ignore"):
-            return Estimate(leaving @ order_means(Scheme(leaving - 1), lifetime))
+            return Estimate(float(leaving @ order_means(Scheme(leaving - 1), lifetime)))
     return Estimate(plan.n * _exit_time(plan, lifetime).mean())
 
 

@@ -131,7 +131,7 @@ class _Table:
         edges = edges[(edges > -25 - math.log(len(grid.hazard))) & (edges < 3)]
         if len(edges) < 2:
             return np.empty(0)
-        found = integrate(lambda x: np.arcsinh(self._values(x)), edges, 1e-13)[2]
+        found = integrate(lambda x: np.arcsinh(self._values(x)), edges, 1e-12, 1000)[2]
         return np.exp(np.setdiff1d(found, edges))
 
     def check(self, power: int, found: Any) -> None:

@@ -4,6 +4,7 @@ import mpmath as mp
 import numpy as np
 import pytest
 from helpers import close
+from scipy import stats
 
 from pcstats._kernels import laws
 from pcstats._kernels.regression import Likelihood
@@ -39,3 +40,16 @@ def test_value_gradient_and_curvature(law, y, width):
     close(value, d[0, 0], 1e-12)
     close(gradient, [d[1, 0], d[0, 1]], 1e-10)
     close(-curvature, [[d[2, 0], d[1, 1]], [d[1, 1], d[0, 2]]], 1e-8, 1e-12)
+
+
+@pytest.mark.parametrize(
+    ("law", "dist"), [(laws.Normal(), stats.norm), (laws.Logistic(), stats.logistic)]
+)
+def test_hazards_and_their_inverse(law, dist):
+    z = np.r_[np.linspace(-37, 40, 20_001), np.geomspace(40, 1e150, 2000)]
+    hazards = z.copy()
+    law.to_hazards(hazards)
+    close(hazards, -dist.logsf(z), 5e-13)
+    hazards = np.r_[-dist.logsf(z), 0, np.inf, np.nan]
+    law.from_hazards(hazards)
+    close(hazards, np.r_[z, -np.inf, np.inf, np.nan], 2e-15, 2e-15)

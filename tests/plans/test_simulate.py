@@ -103,3 +103,16 @@ def test_bad_arguments():
 def test_ctrl_c_stops_every_thread(tmp_path):
     work = "pc.simulate_many('0*20', stats.beta(2, 3), 5_000_000, n_jobs=2)"
     assert_interruptible("pc.simulate_many", work, tmp_path)
+
+
+def test_a_law_with_only_a_cdf():
+    class Own(stats.rv_continuous):
+        def _cdf(self, t):
+            return -np.expm1(-t * t)
+
+    own = pc.simulate_many("1*20", Own(a=0)(scale=5), 2000, random_state=0)
+    close(
+        own.time,
+        pc.simulate_many("1*20", stats.weibull_min(2, scale=5), 2000, random_state=0).time,
+        1e-9,
+    )

@@ -129,8 +129,10 @@ class Rough(stats.rv_continuous):
     ("dist", "truth"),
     [
         *((dist, dist) for dist in [
-            stats.norm(-3, 2), stats.gumbel_l(), stats.lognorm(3), stats.gamma(0.2), stats.t(4.5, loc=1),
+            stats.norm(-3, 2), stats.gumbel_l(), stats.lognorm(3),
+            stats.gamma(0.2), stats.t(4.5, loc=1),
             stats.beta(0.3, 0.4), stats.triang(0.3), stats.laplace(1), stats.invgamma(4.2),
+            stats.pearson3(-2, loc=1), stats.invgauss(0.15), stats.exponnorm(1.5),
             stats.genpareto(0.24), stats.weibull_min(0.05), stats.expon(scale=1e-100),
             stats.rv_histogram(([1, 0, 3], [0, 1, 2, 3]), density=False),
         ]),

@@ -1,0 +1,6 @@
+from pcstats._kernels.laws import Law
+from pcstats._typing import Floats, Ints
+
+def fit_many(
+    law: Law, values: Floats, removed: Ints, missed: float, fixed: float, start: float, out: Floats
+) -> None: ...

@@ -1,0 +1,114 @@
+"""Tests on the distance between the fitted law and the sample, refitted in every replicate.
+
+With H the fitted cumulative hazard and g_j the units at risk, the g_j (H_j - H_(j-1)) are standard
+exponentials when H is the true one. Dividing them by m, m - 1, ..., 1 and adding up gives the
+cumulative hazards of a complete sample of m, to which the ordinary statistics apply.
+"""
+
+from abc import abstractmethod
+
+import numpy as np
+from scipy import special
+
+from pcstats._kernels.rows import accumulate
+from pcstats._typing import Floats
+from pcstats.estimators._many import fit_rows
+from pcstats.plans._scheme import Scheme
+from pcstats.validation._engine import MonteCarloTest, Statistic
+from pcstats.validation._null import Null
+
+
+def fitted_hazards(x: Floats, scheme: Scheme, null: Null) -> Floats:
+    if null.law is None:
+        return -null.lifetime.log_tails(x)[1]
+    removed = np.broadcast_to(scheme.removals, x.shape)
+    offset, sigma, _, origin = fit_rows(
+        null.law, False, x, removed, scheme.missed, null.shape and 1.0
+    )
+    x -= (origin + offset)[:, None]
+    x /= sigma[:, None]
+    null.law.kernel.to_hazards(x.reshape(-1))
+    return x
+
+
+def as_complete(hazards: Floats, scheme: Scheme) -> Floats:
+    steps = np.empty(hazards.shape)
+    np.subtract(hazards.ravel()[1:], hazards.ravel()[:-1], out=steps.reshape(-1)[1:])
+    steps[:, 0] = hazards[:, 0]
+    if hazards[:, -1].max() == np.inf:  # past the end of the support
+        steps[hazards == np.inf] = np.inf
+    if scheme.missed:  # the first observed failure is a beta order statistic; make it exponential
+        shapes = scheme.missed + 1, scheme.n - scheme.missed, -np.expm1(-hazards[:, 0])
+        cdf, sf = special.betainc(*shapes), special.betaincc(*shapes)
+        steps[:, 0] = np.where(cdf < 0.5, -np.log1p(-cdf), -np.log(sf)) / scheme.at_risk[0]
+    accumulate(steps, (scheme.at_risk / np.arange(scheme.m, 0, -1))[None])
+    return steps
+
+
+class DistanceTest(MonteCarloTest):
+    _refits = True
+    _rejects = (1,)
+
+    @abstractmethod
+    def _distance(self, hazards: Floats) -> Floats:
+        """The ordinary statistic, from rows of -log(1 - U)."""
+
+    def _statistic(self, scheme: Scheme, null: Null) -> Statistic:
+        return lambda x: self._distance(as_complete(fitted_hazards(x, scheme, null), scheme))
+
+
+class AndersonDarlingTest(DistanceTest):
+    """The Anderson-Darling test for progressive samples. A large statistic counts against the law.
+
+    The parameters are estimated by maximum likelihood, and again in every simulated test. On a
+    complete sample it is the ordinary statistic.
+
+    Parameters
+    ----------
+    family : str or SciPy distribution, default "weibull"
+        A name, as for `CorrelationTest`; "exponential" has no threshold here. A distribution is
+        tested as it stands, with nothing estimated.
+    shape : float, optional
+        A known Weibull shape. Only the scale is then free.
+    n_simulations, random_state, n_jobs
+        As for `CorrelationTest`.
+
+    Examples
+    --------
+    >>> import pcstats as pc
+    >>> fluid = pc.datasets.load_insulating_fluid()
+    >>> pc.AndersonDarlingTest("exponential", random_state=0).test(fluid).pvalue > 0.5
+    True
+    """
+
+    _name = "Anderson-Darling test"
+
+    def _distance(self, hazards: Floats) -> Floats:
+        m = hazards.shape[1]
+        weights = (2 * np.arange(m) + 1) / m
+        late = np.einsum("ij,j->i", hazards, weights[::-1].copy())
+        return late - np.einsum("ij,j->i", np.log(-np.expm1(-hazards)), weights) - m
+
+
+class KolmogorovSmirnovTest(DistanceTest):
+    """The Kolmogorov-Smirnov test for progressive samples. A large statistic counts against the law.
+
+    Parameters
+    ----------
+    family, shape, n_simulations, random_state, n_jobs
+        As for `AndersonDarlingTest`.
+
+    Examples
+    --------
+    >>> import pcstats as pc
+    >>> from scipy import stats
+    >>> test = pc.KolmogorovSmirnovTest(stats.expon(scale=1), random_state=0)
+    >>> test.test(pc.datasets.load_insulating_fluid()).pvalue < 0.001
+    True
+    """
+
+    _name = "Kolmogorov-Smirnov test"
+
+    def _distance(self, hazards: Floats) -> Floats:
+        m = hazards.shape[1]
+        return np.abs(np.exp(-hazards) - (np.arange(m, 0, -1) - 0.5) / m).max(axis=1) + 0.5 / m
