@@ -18,7 +18,15 @@ if TYPE_CHECKING:
     from pcstats.estimators._blue import ExponentialBLUE as ExponentialBLUE
     from pcstats.estimators._location_scale import ExtremeValuePC as ExtremeValuePC
     from pcstats.estimators._location_scale import WeibullPC as WeibullPC
+    from pcstats.estimators._removal_design import removal_design as removal_design
+    from pcstats.estimators._removal_glm import RemovalGLM as RemovalGLM
+    from pcstats.planning._guidance import RemovalRange as RemovalRange
+    from pcstats.planning._guidance import removal_sensitivity as removal_sensitivity
+    from pcstats.planning._guidance import suggest_removal_range as suggest_removal_range
+    from pcstats.planning._study import simulation_study as simulation_study
     from pcstats.plans._batch import SampleBatch as SampleBatch
+    from pcstats.plans._censor import censor as censor
+    from pcstats.plans._glm import GLMRemovals as GLMRemovals
     from pcstats.plans._rules import BetaBinomialRemovals as BetaBinomialRemovals
     from pcstats.plans._rules import BinomialRemovals as BinomialRemovals
     from pcstats.plans._rules import EquallyLikelyRemovals as EquallyLikelyRemovals
@@ -59,7 +67,13 @@ _NAMES = {
     "data._validate": "life_sample",
     "estimators._blue": "ExponentialBLUE",
     "estimators._location_scale": "ExtremeValuePC WeibullPC",
+    "estimators._removal_design": "removal_design",
+    "estimators._removal_glm": "RemovalGLM",
+    "planning._guidance": "RemovalRange removal_sensitivity suggest_removal_range",
+    "planning._study": "simulation_study",
     "plans._batch": "SampleBatch",
+    "plans._censor": "censor",
+    "plans._glm": "GLMRemovals",
     "plans._rules": "BetaBinomialRemovals BinomialRemovals EquallyLikelyRemovals UniformRemovals",
     "plans._scheme": "Scheme",
     "plans._simulate": "simulate simulate_many",

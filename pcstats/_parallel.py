@@ -1,24 +1,28 @@
-"""Chunks of work, each with its own random stream, on threads that live for one call.
+"""Chunks of work, each with its own random stream.
 
 The chunks depend on the job alone, so a seed gives the same result on any number of workers.
-No pool outlives a call, since one would hang in a forked child.
+Work that fills one array runs on threads that live for one call, since a pool would hang in a
+forked child. Work that returns summaries runs through joblib.
 """
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from numbers import Integral
+from typing import TypeVar
 
 import numpy as np
 
 from pcstats._progress import Progress
 from pcstats._typing import Seed
 
+Result = TypeVar("Result")
+
 CHUNK_VALUES = 1 << 16  # numbers in a chunk: half a megabyte, and a fraction of a millisecond
 _CHUNKS_PER_THREAD = 4  # less work than this does not repay starting a thread
 
 
 class Streams:
-    """Independent random streams, named by whole numbers, that all follow from one `random_state`."""
+    """Independent random streams, named by whole numbers, from one `random_state`."""
 
     def __init__(self, random_state: Seed) -> None:
         self._entropy: int
@@ -91,6 +95,30 @@ def run_chunks(
             thread.join()
     if errors:
         raise errors[0]
+
+
+def map_chunks(
+    work: Callable[[int, int], Result],
+    size: int,
+    chunk: int,
+    n_jobs: int | None,
+    description: str,
+    prefer: str = "threads",
+) -> Iterator[Result]:
+    """Yield work(number, count) for each chunk in order, through joblib's current backend.
+
+    `work` must be picklable, since that backend may be processes or a cluster.
+    """
+    import joblib
+
+    check_jobs(n_jobs)
+    starts = range(0, size, chunk)
+    tasks = (joblib.delayed(work)(start // chunk, min(chunk, size - start)) for start in starts)
+    with Progress(size, description) as progress:
+        results = joblib.Parallel(n_jobs, prefer=prefer, return_as="generator")(tasks)
+        for result in results:
+            yield result
+            progress.advance(chunk)
 
 
 def _threads(n_jobs: int | None, most: int) -> int:

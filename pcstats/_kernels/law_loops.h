@@ -3,6 +3,7 @@
  * Each loop returns the sum of failed log f(z) + removed log S(z), and writes every row's first
  * derivative in z to slope, minus its second to curve, and its own term over z.
  */
+#pragma once
 #include "vmath.h"
 
 #define PC_LOG_ROOT_2PI 0.9189385332046728

@@ -8,8 +8,7 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from sklearn.base import BaseEstimator, RegressorMixin
-from sklearn.exceptions import NotFittedError
+from sklearn.base import RegressorMixin
 
 from pcstats import _checks as checks
 from pcstats._typing import Distribution, Floats, SampleLike, Seed
@@ -17,13 +16,14 @@ from pcstats.data._forms import row_labels
 from pcstats.data._sample import Sample
 from pcstats.data._validate import as_sample
 from pcstats.estimators._covariates import aligned, covariates, split_arguments
+from pcstats.estimators._estimator import Estimator
 from pcstats.estimators._fit import Fit, Target
 from pcstats.estimators._intervals import Intervals
 from pcstats.estimators._many import fit_each
 from pcstats.families._likelihood import check_positive, log_likelihood
 
 
-class LifeEstimator(RegressorMixin, BaseEstimator, ABC):
+class LifeEstimator(RegressorMixin, Estimator[Fit], ABC):
     """A subclass supplies `_solve`, and `_publish` for its fitted attributes."""
 
     _positive: str | None = None  # the law's name, if it needs positive times
@@ -42,25 +42,6 @@ class LifeEstimator(RegressorMixin, BaseEstimator, ABC):
         tags.target_tags.positive_only = self._positive is not None
         tags.regressor_tags.poor_score = True  # the score is a log-likelihood, not R squared
         return tags
-
-    def __sklearn_is_fitted__(self) -> bool:
-        return "_fit" in vars(self)
-
-    @property
-    def _fitted(self) -> Fit:
-        if "_fit" not in vars(self):
-            raise NotFittedError(f"This {type(self).__name__} is not fitted yet. Call fit first.")
-        return self._fit
-
-    @property
-    def params_(self) -> pd.Series:
-        """The estimates, by name."""
-        return self._fitted.params
-
-    @property
-    def covariance_(self) -> pd.DataFrame:
-        """The estimated covariance of `params_`."""
-        return self._fitted.covariance_frame
 
     def fit(self, X: Any, y: SampleLike = None, sample_weight: ArrayLike | None = None) -> Self:
         """Fit the model, as `fit(sample)` or `fit(X, sample)`.
@@ -89,10 +70,7 @@ class LifeEstimator(RegressorMixin, BaseEstimator, ABC):
         >>> round(pc.WeibullPC().fit(pc.datasets.load_insulating_fluid()).scale_, 4)
         9.2254
         """
-        state = self.__dict__
-        if "_fit" in state or "n_features_in_" in state:  # a failed refit leaves no old estimate
-            for name in [name for name in state if name.endswith("_") or name == "_fit"]:
-                del state[name]
+        self._forget()
         X, sample = self._read(X, y, sample_weight, reset=True)
         if X is not None and not self._takes_covariates:
             if (X[0] != X).any():
@@ -169,6 +147,14 @@ class LifeEstimator(RegressorMixin, BaseEstimator, ABC):
     @abstractmethod
     def _names(self) -> list[str]:
         """The names in `params_` after a fit without covariates."""
+
+    @abstractmethod
+    def _truth(self, params: dict[str, float]) -> Distribution:
+        """The law with these values of those parameters."""
+
+    def _known(self) -> dict[str, float]:
+        """The parameters that are held fixed."""
+        return {}
 
     def score(self, X: Any, y: SampleLike = None, sample_weight: ArrayLike | None = None) -> float:
         """Return the log-likelihood per unit on test, as `score(sample)` or `score(X, sample)`.
@@ -280,12 +266,7 @@ class LifeEstimator(RegressorMixin, BaseEstimator, ABC):
         shape     0.974      0.293  0.399   1.497  exact
         scale     9.225      3.735  5.136  56.073  exact
         """
-        fit = self._fitted
-        targets = fit.parameters()
-        intervals = Intervals(fit, level, method, side, n_simulations, random_state)
-        frame = intervals.frame(targets.values(), pd.Index(list(targets)))
-        frame.insert(1, "std_error", fit.std_errors())
-        return frame
+        return Intervals(self._fitted, level, method, side, n_simulations, random_state).summary()
 
     def quantile(
         self,

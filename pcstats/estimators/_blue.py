@@ -5,9 +5,10 @@ from typing import cast
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
+from scipy import stats
 
 from pcstats import _checks as checks
-from pcstats._typing import Floats
+from pcstats._typing import Distribution, Floats
 from pcstats.data._sample import Sample
 from pcstats.estimators._base import LifeEstimator
 from pcstats.estimators._blue_fit import MAX_TERMS, BlueFit
@@ -58,6 +59,9 @@ class ExponentialBLUE(LifeEstimator):
 
     def _names(self) -> list[str]:
         return ["loc", "scale"] if self.location else ["scale"]
+
+    def _truth(self, params: dict[str, float]) -> Distribution:
+        return stats.expon(**params)
 
     def _solve(self, sample: Sample, X: Floats | None) -> BlueFit:
         return BlueFit(sample, checks.flag(self.location, "location"))

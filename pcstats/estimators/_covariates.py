@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from sklearn.utils.validation import validate_data
 
 from pcstats._errors import CellError
@@ -22,7 +23,9 @@ def covariates(estimator: Any, X: Any, *, reset: bool) -> Floats:
     """Return X as finite floats, which may share the caller's memory."""
     if isinstance(X, np.ma.MaskedArray):
         X = np.ma.filled(X.astype(float), np.nan)
-    values = validate_data(estimator, X, reset=reset, dtype=np.float64, ensure_all_finite=False)
+    values = _plain(estimator, X) if reset else None
+    if values is None:
+        values = validate_data(estimator, X, reset=reset, dtype=np.float64, ensure_all_finite=False)
     if not np.isfinite(values).all():
         row, column = map(int, np.argwhere(~np.isfinite(values))[0])
         what = "NaN" if np.isnan(values[row, column]) else "infinite"
@@ -30,6 +33,21 @@ def covariates(estimator: Any, X: Any, *, reset: bool) -> Floats:
         name = feature_names(estimator)[column]
         raise CellError(name, row, problem, label_at(row_labels(X), row))
     return values
+
+
+def _plain(estimator: Any, X: Any) -> Floats | None:
+    """Take an ordinary array or frame of numbers directly: validate_data costs more than a fit."""
+    names = X.columns.tolist() if type(X) is pd.DataFrame else None
+    if names is not None:
+        if not all(type(name) is str for name in names) or len(set(names)) < len(names):
+            return None
+        X = X.to_numpy()
+    if type(X) is not np.ndarray or X.ndim != 2 or X.dtype.kind not in "fiu" or not X.size:
+        return None
+    estimator.n_features_in_ = X.shape[1]
+    if names is not None:
+        estimator.feature_names_in_ = np.array(names, dtype=object)
+    return X.astype(np.float64, copy=False)
 
 
 def aligned(X: Floats, sample: Sample) -> Floats:

@@ -37,13 +37,10 @@ class Simulations:
     random_state: Seed
 
 
-class Fit(ABC):
-    """A model fitted to `sample`. `x` is one row of covariates, or None without them."""
+class Estimates(ABC):
+    """Parameters, and the methods that can bound them."""
 
-    sample: Sample
-    log_likelihood: float
     methods: tuple[str, ...] = ("exact", "profile", "wald", "bootstrap")
-    n_features = 0
 
     @abstractmethod
     def parameters(self) -> dict[str, Target]: ...
@@ -53,26 +50,8 @@ class Fit(ABC):
         """Units u and a matrix C: the covariance is u_i C_ij u_j, which alone may overflow."""
 
     @abstractmethod
-    def quantile(self, p: float, x: Floats | None) -> Target: ...
-
-    @abstractmethod
-    def survival(self, t: float, x: Floats | None) -> Target: ...
-
-    @abstractmethod
-    def mean(self, x: Floats | None) -> Target: ...
-
-    @abstractmethod
     def method(self, name: str, simulations: Simulations) -> Any:
-        """The object that this fit's targets take as their `method`."""
-
-    @abstractmethod
-    def law(self, X: Floats | None) -> Law: ...
-
-    @abstractmethod
-    def distribution(self, X: Floats | None) -> Distribution: ...
-
-    def median(self, X: Floats | None) -> Any:
-        return self.quantile(0.5, None).estimate
+        """The object that the targets take as their `method`."""
 
     def why_not_exact(self) -> str | None:
         return "this family has no exact method"
@@ -95,3 +74,29 @@ class Fit(ABC):
         names = list(self.parameters())
         with np.errstate(over="ignore", under="ignore"):
             return pd.DataFrame(units[:, None] * core * units, index=names, columns=names)
+
+
+class Fit(Estimates):
+    """A law of life fitted to `sample`. `x` is one row of covariates, or None without them."""
+
+    sample: Sample
+    log_likelihood: float
+    n_features = 0
+
+    @abstractmethod
+    def quantile(self, p: float, x: Floats | None) -> Target: ...
+
+    @abstractmethod
+    def survival(self, t: float, x: Floats | None) -> Target: ...
+
+    @abstractmethod
+    def mean(self, x: Floats | None) -> Target: ...
+
+    @abstractmethod
+    def law(self, X: Floats | None) -> Law: ...
+
+    @abstractmethod
+    def distribution(self, X: Floats | None) -> Distribution: ...
+
+    def median(self, X: Floats | None) -> Any:
+        return self.quantile(0.5, None).estimate

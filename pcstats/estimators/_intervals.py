@@ -9,7 +9,7 @@ import pandas as pd
 from pcstats import _checks as checks
 from pcstats._progress import track
 from pcstats._typing import Seed
-from pcstats.estimators._fit import Fit, Simulations, Target
+from pcstats.estimators._fit import Estimates, Simulations, Target
 
 MAX_SIMULATIONS = 10_000_000
 _SIGNS = {"both": (-1, 1), "lower": (-1,), "upper": (1,)}
@@ -29,7 +29,13 @@ class Intervals:
     """One request for intervals. Each method is set up once, for all the targets."""
 
     def __init__(
-        self, fit: Fit, level: float, method: str, side: str, n_simulations: int, random_state: Seed
+        self,
+        fit: Estimates,
+        level: float,
+        method: str,
+        side: str,
+        n_simulations: int,
+        random_state: Seed,
     ) -> None:
         self._fit = fit
         self._tail, self._signs = tails(level, side)
@@ -67,3 +73,9 @@ class Intervals:
         *numbers, names = zip(*map(self.row, track(targets, len(index), "Intervals")))
         columns = dict(zip(_COLUMNS, [*map(np.array, numbers), list(names)]))
         return pd.DataFrame(columns, index=index, copy=False)
+
+    def summary(self) -> pd.DataFrame:
+        targets = self._fit.parameters()
+        frame = self.frame(targets.values(), pd.Index(list(targets)))
+        frame.insert(1, "std_error", self._fit.std_errors())
+        return frame

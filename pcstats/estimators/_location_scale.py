@@ -7,7 +7,7 @@ import pandas as pd
 
 from pcstats import _checks as checks
 from pcstats._errors import NoEstimateError
-from pcstats._typing import Floats
+from pcstats._typing import Distribution, Floats
 from pcstats.data._sample import Sample
 from pcstats.estimators._base import LifeEstimator
 from pcstats.estimators._covariates import feature_names
@@ -32,6 +32,14 @@ class LocationScaleEstimator(LifeEstimator):
     def _names(self) -> list[str]:
         names = [self._family.location, self._family.spread]
         return names[::-1] if self._family.log_time else names
+
+    def _known(self) -> dict[str, float]:
+        return {self._family.spread: self._fixed()} if self._fixed() else {}
+
+    def _truth(self, params: dict[str, float]) -> Distribution:
+        family = self._family
+        spread = checks.positive(params[family.spread], family.spread)
+        return family.freeze(params[family.location], 1 / spread if family.inverse else spread)
 
     def _solve(self, sample: Sample, X: Floats | None) -> LocationScaleFit:
         if X is None:

@@ -21,3 +21,11 @@ def climb(
         return status, value, False
     free = size - hold_last
     return 0, value, bool(np.linalg.eigvalsh(curvature[:free, :free])[0] > 1e-8 * weight)
+
+
+def along_plane(a: Floats, free: int) -> Floats:
+    """Directions in the first `free` parameters that keep a . p as it is."""
+    pivot = int(np.abs(a[:free]).argmax())
+    basis = np.eye(len(a))[:free]
+    basis[:, pivot] -= a[:free] / a[pivot]
+    return np.delete(basis, pivot, axis=0)

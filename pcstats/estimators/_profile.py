@@ -13,6 +13,7 @@ from scipy.optimize import minimize_scalar
 from pcstats._kernels.regression import Likelihood
 from pcstats._roots import increasing_root
 from pcstats._typing import Floats
+from pcstats.estimators._newton import along_plane
 from pcstats.estimators._wald import WaldBounds, critical
 
 Plane = Callable[[float], tuple[Floats, float]]  # value -> (a, c) of the constraint a . p = c
@@ -125,7 +126,7 @@ class ProfileBounds:
         values = [self._value(start) for start in starts]
         if not max(values) > height - 1e3:
             return None
-        start, basis = starts[int(np.argmax(values))], self._basis(a)
+        start, basis = starts[int(np.argmax(values))], along_plane(a, self._free)
         status, value = self._likelihood.maximise(start, basis)
         if start[-1] <= 0:
             # Only inspection data can peak at theta <= 0; the best valid point is on that edge.
@@ -133,13 +134,5 @@ class ProfileBounds:
                 return None
             edge = np.append(a[:-1], 0)
             start = edge * (c / (edge @ edge)) + 1e-300 * self._peak
-            status, value = self._likelihood.maximise(start, self._basis(a, len(a) - 1))
+            status, value = self._likelihood.maximise(start, along_plane(a, len(a) - 1))
         return None if status else (start, value)
-
-    def _basis(self, a: Floats, free: int | None = None) -> Floats:
-        """Directions that keep a . p: each moves one parameter, and the weightiest to match."""
-        free = free or self._free
-        pivot = int(np.abs(a[:free]).argmax())
-        basis = np.eye(len(a))[:free]
-        basis[:, pivot] -= a[:free] / a[pivot]
-        return np.delete(basis, pivot, axis=0)

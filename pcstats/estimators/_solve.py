@@ -13,6 +13,7 @@ from pcstats.estimators._design import Design
 from pcstats.estimators._existence import check_exists, no_spread, nothing_failed
 from pcstats.estimators._location_scale_fit import LocationScaleFit
 from pcstats.estimators._newton import climb
+from pcstats.estimators._whitening import whitening
 from pcstats.families._location_scale import Family
 from pcstats.families._standard import EXTREME
 
@@ -46,7 +47,7 @@ def solve(
 
 def _newton(design: Design, names: list[str], fixed: float) -> LocationScaleFit:
     family, sample = design.family, design.sample
-    transform = design.whitening(names)
+    transform = whitening(design.raw, design.centre, names)
     plain = not names and sample.missed is None
     if plain and not fixed and sample.time[sample.failed > 0].min() == sample.last:
         raise no_spread(family, _AT_THE_END)

@@ -24,6 +24,13 @@ class Plan(ABC):
     ) -> None:
         """Fill each row of `time`, and of `removed` if that is not fixed, with one test."""
 
+    @abstractmethod
+    def _withdraw(self, rng: np.random.Generator, stage: int, spare: int, gap: float) -> int:
+        """The removals at one stage, from 0, of one test. It is not asked about the last."""
+
+    def _fewest_at_risk(self, stage: int) -> int:
+        return self.m - stage if stage else self.n
+
 
 def at_risk(removed: Ints) -> Ints:
     """The units on test just before each observed failure, along the last axis."""

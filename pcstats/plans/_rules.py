@@ -44,8 +44,8 @@ class RemovalRule(Plan):
         table = np.exp(table, where=table > -300, out=np.zeros(table.shape))
         return table / table.sum(axis=1, keepdims=True)
 
-    def _fewest_at_risk(self, stage: int) -> int:
-        return self.m - stage if stage else self.n
+    def _withdraw(self, rng: np.random.Generator, stage: int, spare: int, gap: float) -> int:
+        return int(self._draw(rng, stage, np.array([spare]))[0])
 
     def _simulate(
         self, rng: np.random.Generator, lifetime: Lifetime, time: Floats, removed: Ints

@@ -162,6 +162,12 @@ class Scheme(Plan):
         self._draw_hazards(rng, time)
         lifetime.invert(time)
 
+    def _withdraw(self, rng: np.random.Generator, stage: int, spare: int, gap: float) -> int:
+        return int(self.removals[stage])
+
+    def _fewest_at_risk(self, stage: int) -> int:
+        return int(self.at_risk[stage])
+
 
 def as_plan(plan: Any) -> Plan:
     """A plain list of removals, or the shorthand for one, is a Scheme."""

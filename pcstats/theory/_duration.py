@@ -7,7 +7,7 @@ import numpy as np
 
 from pcstats import _checks as checks
 from pcstats._estimate import Estimate
-from pcstats._typing import Distribution
+from pcstats._typing import Distribution, Seed
 from pcstats.families._lifetime import Lifetime
 from pcstats.plans._plan import Plan
 from pcstats.plans._rules import RemovalRule
@@ -17,9 +17,18 @@ from pcstats.theory._failure_time import ExactFailureTime, FailureTime
 from pcstats.theory._grid import all_at_risk
 from pcstats.theory._hazard_law import RankMixture, hazard_law
 from pcstats.theory._order_moments import order_means
+from pcstats.theory._simulated import SimulatedFailureTime, simulated_total
 
 
-def order_statistic(plan: Any, r: int, dist: Distribution) -> FailureTime:
+def order_statistic(
+    plan: Any,
+    r: int,
+    dist: Distribution,
+    *,
+    n_simulations: int = 100_000,
+    random_state: Seed = None,
+    n_jobs: int | None = None,
+) -> FailureTime:
     """Return the law of the time of the `r`-th observed failure.
 
     Parameters
@@ -29,6 +38,11 @@ def order_statistic(plan: Any, r: int, dist: Distribution) -> FailureTime:
         From 1 to m. Missed failures are not counted.
     dist : SciPy distribution
         The law of a unit's life.
+    n_simulations : int, default 100,000
+    random_state : int, Generator or RandomState, optional
+    n_jobs : int, optional
+        Used only for removals that depend on time, which need simulation: at most 10 million
+        tests, run through joblib. A seed gives the same result on any backend.
 
     Returns
     -------
@@ -45,15 +59,24 @@ def order_statistic(plan: Any, r: int, dist: Distribution) -> FailureTime:
     """
     plan = as_plan(plan)
     r, lifetime = checks.whole(r, "r", 1, plan.m), Lifetime(dist)
+    if not isinstance(plan, Scheme | RemovalRule):
+        return SimulatedFailureTime(plan, r, lifetime, n_simulations, random_state, n_jobs)
     return ExactFailureTime(hazard_law(plan, r), lifetime, f"failure {r} of {plan.m}")
 
 
-def experiment_time(plan: Any, dist: Distribution) -> FailureTime:
+def experiment_time(
+    plan: Any,
+    dist: Distribution,
+    *,
+    n_simulations: int = 100_000,
+    random_state: Seed = None,
+    n_jobs: int | None = None,
+) -> FailureTime:
     """Return the law of the time at which the test ends: that of its last failure.
 
     Parameters
     ----------
-    plan, dist
+    plan, dist, n_simulations, random_state, n_jobs
         As for `order_statistic`.
 
     Returns
@@ -68,15 +91,25 @@ def experiment_time(plan: Any, dist: Distribution) -> FailureTime:
     0.8312638465
     """
     plan = as_plan(plan)
-    return order_statistic(plan, plan.m, dist)
+    return order_statistic(
+        plan, plan.m, dist, n_simulations=n_simulations, random_state=random_state, n_jobs=n_jobs
+    )
 
 
-def time_ratio(plan: Any, dist: Distribution, *, complete: int | None = None) -> Estimate:
+def time_ratio(
+    plan: Any,
+    dist: Distribution,
+    *,
+    complete: int | None = None,
+    n_simulations: int = 100_000,
+    random_state: Seed = None,
+    n_jobs: int | None = None,
+) -> Estimate:
     """Return the mean time of the test over that of a complete test.
 
     Parameters
     ----------
-    plan, dist
+    plan, dist, n_simulations, random_state, n_jobs
         As for `order_statistic`.
     complete : int, optional
         The units in the complete test. The default, m, compares tests with as many failures, as
@@ -97,7 +130,9 @@ def time_ratio(plan: Any, dist: Distribution, *, complete: int | None = None) ->
     plan = as_plan(plan)
     size = plan.m if complete is None else checks.whole(complete, "complete", 1)
     whole = complete_time(size, dist)
-    time = experiment_time(plan, dist)
+    time = experiment_time(
+        plan, dist, n_simulations=n_simulations, random_state=random_state, n_jobs=n_jobs
+    )
     return Estimate(time.mean() / whole, time.std_error / whole)
 
 
@@ -112,14 +147,21 @@ def complete_time(size: int, dist: Distribution) -> float:
     return mean
 
 
-def total_time_on_test(plan: Any, dist: Distribution) -> Estimate:
+def total_time_on_test(
+    plan: Any,
+    dist: Distribution,
+    *,
+    n_simulations: int = 100_000,
+    random_state: Seed = None,
+    n_jobs: int | None = None,
+) -> Estimate:
     """Return the mean of the time that all n units together spend on test.
 
     A unit counts until it fails, seen or not, or is withdrawn.
 
     Parameters
     ----------
-    plan, dist
+    plan, dist, n_simulations, random_state, n_jobs
         As for `order_statistic`.
 
     Returns
@@ -139,6 +181,8 @@ def total_time_on_test(plan: Any, dist: Distribution) -> Estimate:
         leaving = -np.diff(all_at_risk(plan), append=0)
         with np.errstate(invalid="ignore"):
             return Estimate(float(leaving @ order_means(Scheme(leaving - 1), lifetime)))
+    if not isinstance(plan, RemovalRule):
+        return simulated_total(plan, lifetime, n_simulations, random_state, n_jobs)
     return Estimate(plan.n * _exit_time(plan, lifetime).mean())
 
 
@@ -148,6 +192,5 @@ def _exit_time(plan: Plan, lifetime: Lifetime) -> FailureTime:
     weights = np.zeros(plan.n)
     for first, _, leaving in stages:
         weights[first - 1 : first - 1 + len(leaving)] += leaving
-    assert isinstance(plan, RemovalRule)
     law = RankMixture(plan.n, 1, weights, plan._fewest_at_risk(plan.m - 1))
     return ExactFailureTime(law, lifetime, "exit")

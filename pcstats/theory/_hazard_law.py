@@ -15,7 +15,6 @@ from pcstats._progress import track
 from pcstats._roots import increasing_root
 from pcstats._typing import Floats
 from pcstats.plans._plan import Plan
-from pcstats.plans._rules import RemovalRule
 from pcstats.plans._scheme import Scheme
 from pcstats.theory._chain import rank_laws
 from pcstats.theory._exponential_sum import MAX_DISTINCT, GammaSum
@@ -150,8 +149,8 @@ class SumOfWaits(HazardLaw):
 
 def hazard_law(plan: Plan, r: int) -> HazardLaw:
     """The law at the r-th observed failure."""
+    late, waits = plan._fewest_at_risk(r - 1), plan.missed + r
     if isinstance(plan, Scheme):
-        late, waits = int(plan.at_risk[r - 1]), plan.missed + r
         top = plan.n - late + 1
         if waits <= MAX_DISTINCT and top > min(2000 + 1000 * waits, _MAX_RANK):
             unseen = plan.n - np.arange(plan.missed, dtype=float)
@@ -161,7 +160,5 @@ def hazard_law(plan: Plan, r: int) -> HazardLaw:
                 f"Failure {r:,} may have a rank up to {top:,}. The limit is {_MAX_RANK:,}, or any "
                 f"rank for the first {MAX_DISTINCT:,} failures. Simulate with simulate_many."
             )
-    else:
-        late = plan._fewest_at_risk(r - 1) if isinstance(plan, RemovalRule) else 0
     ((first, weights, _),) = deque(rank_laws(plan, r), maxlen=1)
     return RankMixture(plan.n, first, weights, late)

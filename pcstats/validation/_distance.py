@@ -91,7 +91,7 @@ class AndersonDarlingTest(DistanceTest):
 
 
 class KolmogorovSmirnovTest(DistanceTest):
-    """The Kolmogorov-Smirnov test for progressive samples. A large statistic counts against the law.
+    """The Kolmogorov-Smirnov test for progressive samples. It rejects for a large statistic.
 
     Parameters
     ----------

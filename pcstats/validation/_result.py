@@ -58,7 +58,7 @@ class MonteCarloResult:
                 self.name,
                 f"Null hypothesis: {self.null_hypothesis}.",
                 f"Statistic {self.statistic:.6g}, p-value {self.pvalue:.3g} (Monte Carlo error "
-                f"{self.pvalue_std_error:.2g}, from {len(self.null_distribution):,} simulated tests).",
+                f"{self.pvalue_std_error:.2g}, from {len(self.null_distribution):,} simulations).",
                 "probability" + "".join(f"{p:>{width}}" for p in PROBABILITIES),
                 "statistic  " + "".join(f"{point:>{width}}" for point in points),
             ]

@@ -36,8 +36,8 @@ class SpacingsTest(MonteCarloTest):
         expected = np.diff(_means(scheme, null))
         if not (np.isfinite(expected).all() and (expected > 0).all()):
             raise ValueError(
-                f"Under {null.lifetime.describe()}, some gaps between these failures have no finite "
-                "mean. Use CorrelationTest, which needs none."
+                f"Under {null.lifetime.describe()}, some gaps between these failures have no "
+                "finite mean. Use CorrelationTest, which needs none."
             )
         trend = np.linspace(1, 0, scheme.m - 1) / expected
 

@@ -1,0 +1,43 @@
+"""The state that every estimator keeps."""
+
+from typing import Generic, TypeVar
+
+import pandas as pd
+from sklearn.base import BaseEstimator
+from sklearn.exceptions import NotFittedError
+
+from pcstats.estimators._fit import Estimates
+
+Solution = TypeVar("Solution", bound=Estimates)
+
+
+class Estimator(BaseEstimator, Generic[Solution]):
+    """`fit` starts with `_forget`, and ends by setting `_fit`."""
+
+    _fit: Solution
+
+    def __sklearn_is_fitted__(self) -> bool:
+        return "_fit" in self.__dict__
+
+    def _forget(self) -> None:
+        """So that a refit that fails leaves no old estimate behind."""
+        state = self.__dict__
+        if "_fit" in state or "n_features_in_" in state:
+            for name in [name for name in state if name.endswith("_") or name == "_fit"]:
+                del state[name]
+
+    @property
+    def _fitted(self) -> Solution:
+        if "_fit" not in self.__dict__:
+            raise NotFittedError(f"This {type(self).__name__} is not fitted yet. Call fit first.")
+        return self._fit
+
+    @property
+    def params_(self) -> pd.Series:
+        """The estimates, by name."""
+        return self._fitted.params
+
+    @property
+    def covariance_(self) -> pd.DataFrame:
+        """The estimated covariance of `params_`."""
+        return self._fitted.covariance_frame

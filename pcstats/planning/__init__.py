@@ -1,0 +1,1 @@
+"""Simulation studies, scheme search, acceptance plans and comparative designs."""
