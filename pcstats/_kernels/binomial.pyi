@@ -2,6 +2,7 @@ from pcstats._kernels.ascent import Objective
 from pcstats._typing import Floats, Ints
 
 def log_probabilities(link: int, eta: Floats) -> Floats: ...
+def wait(draws: Floats, hazard: Floats, spare: Ints, needed: float) -> int: ...
 def withdraw(
     link: int,
     intercept: float,

@@ -39,6 +39,19 @@ def log_probabilities(int link, const double[::1] eta):
     return np.asarray(out)[:2]
 
 
+def wait(double[::1] draws, double[::1] hazard, const int64_t[::1] spare, double needed):
+    """Add each test's next exponential wait to `hazard`, and leave the sum in `draws` too.
+
+    Returns how many tests have a unit to spare.
+    """
+    cdef Py_ssize_t i, open_tests = 0
+    with nogil:
+        for i in range(draws.shape[0]):
+            draws[i] = hazard[i] = hazard[i] + draws[i] / (spare[i] + needed)
+            open_tests += spare[i] > 0
+    return open_tests
+
+
 def withdraw(
     int link,
     double intercept,
@@ -51,29 +64,32 @@ def withdraw(
 ):
     """Draw one stage's removals in many tests, and take them from `spare`.
 
+    Only the tests with a unit to spare use a `uniform`, or have `removed` set.
     A draw is by inversion, whose cost grows with the count. Where that would be slow, `removed`
     gets -1 and `spare` is left alone. Returns how many of those there are.
     """
     cdef double[BLOCK] eta, trials, u, none, odds, count
     cdef double[5 * BLOCK] parts
     cdef Py_ssize_t[BLOCK] rows
-    cdef Py_ssize_t i, n, row = 0, size = spare.shape[0], skipped = 0
+    cdef Py_ssize_t i, n, row = 0, size = spare.shape[0], skipped = 0, used = 0
     cdef int64_t drawn
     with nogil:
         while row < size:
             n = 0
             while row < size and n < BLOCK:
-                rows[n], trials[n], u[n], removed[row] = row, spare[row], uniform[row], 0
-                eta[n] = min(max(intercept + slope * (now[row] - before[row]), -1e100), 1e100)
+                rows[n] = row
                 n += spare[row] > 0
                 row += 1
+            for i in range(n):
+                trials[i], u[i] = spare[rows[i]], uniform[used + i]
+                eta[i] = intercept + slope * (now[rows[i]] - before[rows[i]])
+                eta[i] = min(max(eta[i], -1e100), 1e100)
+            used += n
             pc_link(link, eta, n, parts, BLOCK)
             pc_binomial_start(parts, parts + BLOCK, trials, n, none, odds)
             for i in range(n):
                 eta[i] = none[i]
                 none[i] = none[i] if none[i] > 1e-20 else 1
-            for i in range(n, (n + 7) // 8 * 8):
-                none[i], odds[i], trials[i], u[i] = 1, 0, 0, 0
             pc_binomial_search(none, odds, trials, u, n, count)
             for i in range(n):
                 if eta[i] > 1e-20:

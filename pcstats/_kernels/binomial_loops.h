@@ -81,25 +81,26 @@ PC_CLONES void pc_binomial_start(const double *log_p, const double *log_q, const
     }
 }
 
-/* Invert the binomial cdf at each uniform, eight draws in step. `none` and `uniform` are used up.
- * The arrays are padded to a multiple of eight, and a lane with none = 1 has nothing to do. */
-PC_CLONES void pc_binomial_search(double *none, const double *odds, const double *trials,
-                                  double *uniform, ptrdiff_t n, double *count) {
-    for (ptrdiff_t start = 0; start < n; start += 8) {
-        double *term = none + start, *u = uniform + start, *found = count + start;
-        for (int l = 0; l < 8; l++) found[l] = 0;
-        for (int k = 0, open = 1; open; k++) {
-            double inverse = 1.0 / (k + 1), any = 0;
-#pragma omp simd reduction(+ : any)
-            for (int l = 0; l < 8; l++) {
-                double left = trials[start + l] - k;
-                double more = (u[l] >= term[l]) & (left > 0) & (term[l] > 1e-30) ? 1 : 0;
-                u[l] = more ? u[l] - term[l] : -1;
-                term[l] *= more * odds[start + l] * left * inverse;
-                found[l] += more;
-                any += more;
+/* Invert the binomial cdf at each uniform, 64 draws in step. `term` starts as the chance of 0; it
+ * and `u` are used up. A draw whose term starts at 1 has nothing to do. */
+PC_CLONES void pc_binomial_search(double *term, const double *odds, const double *trials, double *u,
+                                  ptrdiff_t n, double *count) {
+    memset(count, 0, n * sizeof *count);
+    for (ptrdiff_t start = 0; start < n; start += 64) {
+        ptrdiff_t end = start + 64 < n ? start + 64 : n;
+        for (int64_t k = 0, open = 1; open; k++) {
+            double inverse = 1.0 / (k + 1), taken = k;
+            open = 0;
+#pragma omp simd reduction(| : open)
+            for (ptrdiff_t i = start; i < end; i++) {
+                /* Once a draw stops, its term is 0 for good. Rounding cannot carry it past the end. */
+                double rest = u[i] - term[i], next = term[i] * odds[i] * (trials[i] - taken) * inverse;
+                int64_t more = (rest >= 0) & (next > 1e-30);
+                u[i] = rest;
+                term[i] = more ? next : 0;
+                count[i] += more ? 1.0 : 0.0;
+                open |= more;
             }
-            open = any > 0;
         }
     }
 }

@@ -37,7 +37,7 @@ def numbers(values: Any, column: str, index: Any) -> NDArray[Any]:
         if isinstance(values, np.ma.MaskedArray) and np.ma.is_masked(values):
             raise CellError(column, int(np.ma.getmaskarray(values).argmax()), _MISSING)
         try:
-            array = np.asarray(values)
+            array = values.to_numpy() if hasattr(values, "iloc") else np.asarray(values)
         except ValueError:
             raise ValueError(f"Column {column!r} must hold one number on each row.") from None
         values = np.asarray(values, dtype=object) if array.dtype.kind in "US" else array

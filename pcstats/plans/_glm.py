@@ -111,24 +111,16 @@ class GLMRemovals(Plan):
         spare = np.full(size, self.n - self.m)
         hazard, before = np.zeros(size), np.zeros(size)
         # A stage of every test at a time, so that the quantile function gets whole arrays.
-        stages, uniform = rng.standard_exponential((self.m, size)), np.empty(size)
-        counts = np.zeros((self.m, size), dtype=np.int64)
+        stages = rng.standard_exponential((self.m, size))
+        removed[:] = 0
         for stage, now in enumerate(stages):
-            now /= spare + (self.m - stage)
-            hazard += now
-            now[:] = hazard
+            open_tests = binomial.wait(now, hazard, spare, self.m - stage)
             lifetime.invert(now)
-            if stage < self.m - 1 and spare.any():
-                intercept, drawn = self._intercepts[stage], counts[stage]
-                rng.random(out=uniform)
-                if binomial.withdraw(
-                    code, intercept, self.slope, before, now, uniform, spare, drawn
-                ):
+            if open_tests and stage < self.m - 1:
+                intercept, drawn, u = self._intercepts[stage], removed[:, stage], rng.random(open_tests)
+                if binomial.withdraw(code, intercept, self.slope, before, now, u, spare, drawn):
                     rows = np.flatnonzero(drawn < 0)
-                    drawn[rows] = rng.binomial(
-                        spare[rows], self._chance(stage, (now - before)[rows])
-                    )
+                    drawn[rows] = rng.binomial(spare[rows], self._chance(stage, (now - before)[rows]))
                     spare[rows] -= drawn[rows]
             before = now
-        counts[-1] = spare
-        time[:], removed[:] = stages.T, counts.T
+        time[:], removed[:, -1] = stages.T, spare
