@@ -16,10 +16,16 @@ if TYPE_CHECKING:
     from pcstats.data._units import expand_units as expand_units
     from pcstats.data._validate import life_sample as life_sample
     from pcstats.estimators._blue import ExponentialBLUE as ExponentialBLUE
+    from pcstats.estimators._burr import BurrXIIPC as BurrXIIPC
+    from pcstats.estimators._distribution import DistributionPC as DistributionPC
     from pcstats.estimators._location_scale import ExtremeValuePC as ExtremeValuePC
+    from pcstats.estimators._location_scale import LogLogisticPC as LogLogisticPC
+    from pcstats.estimators._location_scale import LogNormalPC as LogNormalPC
     from pcstats.estimators._location_scale import WeibullPC as WeibullPC
+    from pcstats.estimators._proportional import ProportionalHazardPC as ProportionalHazardPC
     from pcstats.estimators._removal_design import removal_design as removal_design
     from pcstats.estimators._removal_glm import RemovalGLM as RemovalGLM
+    from pcstats.estimators._threshold import ThresholdWeibullPC as ThresholdWeibullPC
     from pcstats.planning._guidance import RemovalRange as RemovalRange
     from pcstats.planning._guidance import removal_sensitivity as removal_sensitivity
     from pcstats.planning._guidance import suggest_removal_range as suggest_removal_range
@@ -51,14 +57,16 @@ if TYPE_CHECKING:
     from pcstats.theory._ranks import mean_ranks as mean_ranks
     from pcstats.theory._ranks import rank_distribution as rank_distribution
     from pcstats.theory._ranks import rankings as rankings
+    from pcstats.validation._compare import compare_models as compare_models
     from pcstats.validation._correlation import CorrelationTest as CorrelationTest
+    from pcstats.validation._cross_check import cross_check as cross_check
     from pcstats.validation._distance import AndersonDarlingTest as AndersonDarlingTest
     from pcstats.validation._distance import KolmogorovSmirnovTest as KolmogorovSmirnovTest
     from pcstats.validation._likelihood_ratio import LikelihoodRatioTest as LikelihoodRatioTest
     from pcstats.validation._result import MonteCarloResult as MonteCarloResult
     from pcstats.validation._spacings import SpacingsTest as SpacingsTest
 
-_MODULES = ["datasets"]
+_MODULES = ['datasets']
 _NAMES = {
     "_errors": "NoEstimateError",
     "_estimate": "Estimate",
@@ -66,9 +74,13 @@ _NAMES = {
     "data._units": "expand_units",
     "data._validate": "life_sample",
     "estimators._blue": "ExponentialBLUE",
-    "estimators._location_scale": "ExtremeValuePC WeibullPC",
+    "estimators._burr": "BurrXIIPC",
+    "estimators._distribution": "DistributionPC",
+    "estimators._location_scale": "ExtremeValuePC LogLogisticPC LogNormalPC WeibullPC",
+    "estimators._proportional": "ProportionalHazardPC",
     "estimators._removal_design": "removal_design",
     "estimators._removal_glm": "RemovalGLM",
+    "estimators._threshold": "ThresholdWeibullPC",
     "planning._guidance": "RemovalRange removal_sensitivity suggest_removal_range",
     "planning._study": "simulation_study",
     "plans._batch": "SampleBatch",
@@ -85,7 +97,9 @@ _NAMES = {
     "theory._order_moments": "OrderMoments order_moments",
     "theory._overlap": "density_overlap effective_size overlap",
     "theory._ranks": "Rankings mean_ranks rank_distribution rankings",
+    "validation._compare": "compare_models",
     "validation._correlation": "CorrelationTest",
+    "validation._cross_check": "cross_check",
     "validation._distance": "AndersonDarlingTest KolmogorovSmirnovTest",
     "validation._likelihood_ratio": "LikelihoodRatioTest",
     "validation._result": "MonteCarloResult",

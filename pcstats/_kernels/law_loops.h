@@ -23,16 +23,18 @@ PC_CLONES double pc_extreme_terms(PC_TERMS) {
     return total;
 }
 
-PC_CLONES double pc_logistic_terms(PC_TERMS) {
-    double total = 0;
+/* S(z) = (1 + exp(z))^-d, which is the logistic law for d = 1. */
+PC_CLONES double pc_burr_terms(PC_TERMS, double d) {
+    double total = 0, log_d = log(d);
 #pragma omp simd reduction(+ : total)
     for (ptrdiff_t i = 0; i < n; i++) {
         double e = pc_exp(-fabs(z[i])), larger = 1 / (1 + e), smaller = e * larger;
         double cdf = z[i] > 0 ? larger : smaller, sf = z[i] > 0 ? smaller : larger;
-        double log_sf = -pc_log1p(e) - (z[i] > 0 ? z[i] : 0), both = 2 * failed[i] + removed[i];
-        total += z[i] = failed[i] * z[i] + both * log_sf;
-        slope[i] = failed[i] * sf - (failed[i] + removed[i]) * cdf;
-        curve[i] = both * larger * smaller;
+        double shared = pc_log1p(e), leaving = d * (failed[i] + removed[i]);
+        double log_sf = -shared - (z[i] > 0 ? z[i] : 0), log_cdf = (z[i] < 0 ? z[i] : 0) - shared;
+        slope[i] = failed[i] * sf - leaving * cdf;
+        curve[i] = (failed[i] + leaving) * larger * smaller;
+        total += z[i] = failed[i] * (log_d + log_cdf) + leaving * log_sf;
     }
     return total;
 }

@@ -1,8 +1,9 @@
 """Standard location-scale laws with log-concave densities, as the Newton kernel sees them."""
 
+from cpython.exc cimport PyErr_CheckSignals
 from libc.math cimport NAN, exp, expm1, fabs, log, log1p
 
-from .vmath cimport pc_vexp, pc_vlog
+from .vmath cimport pc_vaffine, pc_vaxpy, pc_vexp, pc_vlog
 
 
 cdef extern from "law_loops.h" nogil:
@@ -10,8 +11,8 @@ cdef extern from "law_loops.h" nogil:
     double pc_extreme_terms(
         double *, const double *, const double *, Py_ssize_t, double *, double *
     )
-    double pc_logistic_terms(
-        double *, const double *, const double *, Py_ssize_t, double *, double *
+    double pc_burr_terms(
+        double *, const double *, const double *, Py_ssize_t, double *, double *, double
     )
     double pc_normal_terms(
         double *, const double *, const double *, Py_ssize_t, double *, double *
@@ -21,6 +22,10 @@ cdef extern from "law_loops.h" nogil:
     void pc_logistic_hazards(double *z, Py_ssize_t n)
     void pc_normal_deviates(double *x, Py_ssize_t n)
     void pc_logistic_deviates(double *x, Py_ssize_t n)
+
+
+cdef enum:
+    BLOCK = 512
 
 
 cdef class Law:
@@ -40,6 +45,31 @@ cdef class Law:
 
     def __reduce__(self):
         return type(self), ()
+
+    def surface(
+        self, const double[::1] r, const double[::1] failed, const double[::1] removed,
+        const double[::1] delta, const double[::1] theta, double[:, ::1] out,
+    ):
+        """Add the log-likelihood of z = delta + theta r, at each pair (delta, theta), to out[0].
+
+        out[1] gets its derivative in delta, and out[2] minus the second.
+        """
+        cdef double[BLOCK] z, failures, removals, slope, curve
+        cdef Py_ssize_t row, n, start = 0
+        while start < delta.shape[0]:
+            n = min(<Py_ssize_t>BLOCK, delta.shape[0] - start)
+            with nogil:
+                for row in range(r.shape[0]):
+                    pc_vaffine(failures, &theta[start], 0, failed[row], n)
+                    pc_vaffine(removals, &theta[start], 0, removed[row], n)
+                    pc_vaffine(z, &theta[start], r[row], 0, n)
+                    pc_vaxpy(z, &delta[start], 1, n)
+                    self.terms(z, failures, removals, n, slope, curve)
+                    pc_vaxpy(&out[0, start], z, 1, n)
+                    pc_vaxpy(&out[1, start], slope, 1, n)
+                    pc_vaxpy(&out[2, start], curve, 1, n)
+            PyErr_CheckSignals()
+            start += n
 
 
 cdef class Extreme(Law):
@@ -75,7 +105,7 @@ cdef class Logistic(Law):
         self, double *z, const double *failed, const double *removed, Py_ssize_t n,
         double *slope, double *curve,
     ) noexcept nogil:
-        return pc_logistic_terms(z, failed, removed, n, slope, curve)
+        return pc_burr_terms(z, failed, removed, n, slope, curve, 1)
 
     cdef Point at(self, double z) noexcept nogil:
         cdef double shared = log1p(exp(-fabs(z)))
@@ -117,3 +147,32 @@ cdef class Normal(Law):
     def from_hazards(self, double[::1] x):
         with nogil:
             pc_normal_deviates(&x[0], x.shape[0])
+
+
+cdef class Burr(Law):
+    """The law of a log Burr XII life, S(z) = (1 + exp(z))^-d."""
+
+    cdef public double d
+
+    def __init__(self, double d):
+        self.d = d
+
+    def __reduce__(self):
+        return Burr, (self.d,)
+
+    cdef double terms(
+        self, double *z, const double *failed, const double *removed, Py_ssize_t n,
+        double *slope, double *curve,
+    ) noexcept nogil:
+        return pc_burr_terms(z, failed, removed, n, slope, curve, self.d)
+
+    cdef Point at(self, double z) noexcept nogil:
+        cdef double shared = log1p(exp(-fabs(z)))
+        cdef double above = -shared - max(z, 0.0), below = min(z, 0.0) - shared
+        cdef double log_sf = self.d * above, log_cdf = log(self.d) + z
+        if z > -600:
+            log_cdf = log(-expm1(log_sf)) if log_sf > -1 else log1p(-exp(log_sf))
+        return Point(
+            log(self.d) + below + log_sf, exp(above) - self.d * exp(below),
+            -(1 + self.d) * exp(above + below), log_sf, log_cdf,
+        )

@@ -50,6 +50,8 @@ class Sample:
             missed = since = None
         elif since is None:
             since = np.full(n_given, -np.inf)
+        else:
+            since = np.where(missed > 0, since, -np.inf)
         if not units.all():
             kept = np.flatnonzero(units)
             time, failed, removed = time[kept], failed[kept], removed[kept]
@@ -79,6 +81,19 @@ class Sample:
         missed = None if self.missed is None else self.missed[rows]
         since = None if self.since is None else self.since[rows]
         part = Sample.of(self.time[rows], self.failed[rows], self.removed[rows], missed, since)
+        part.whole = self.whole
+        return part
+
+    def mapped(self, time: Floats, since: Floats | None) -> "Sample":
+        """The same rows on a clock that starts at 0. Units withdrawn by then say nothing."""
+        first = float(time.min())
+        if first > 0 and self.missed is None:
+            return Sample(
+                time, self.failed_or_none, self.removed, self.n_failed, self.n_removed, first,
+                float(time.max()), len(time), whole=self.whole,
+            )  # fmt: skip
+        start = None if since is None else np.where(since > 0, since, -np.inf)
+        part = Sample.of(time, self.failed, self.removed * (time > 0), self.missed, start)
         part.whole = self.whole
         return part
 

@@ -28,7 +28,6 @@ class LifeEstimator(RegressorMixin, Estimator[Fit], ABC):
 
     _positive: str | None = None  # the law's name, if it needs positive times
     _takes_covariates = False
-    log_likelihood_: float
 
     @abstractmethod
     def _solve(self, sample: Sample, X: Floats | None) -> Fit: ...
@@ -42,6 +41,11 @@ class LifeEstimator(RegressorMixin, Estimator[Fit], ABC):
         tags.target_tags.positive_only = self._positive is not None
         tags.regressor_tags.poor_score = True  # the score is a log-likelihood, not R squared
         return tags
+
+    @property
+    def log_likelihood_(self) -> float:
+        """For the density of time, without the ordering constant."""
+        return self._fitted.log_likelihood
 
     def fit(self, X: Any, y: SampleLike = None, sample_weight: ArrayLike | None = None) -> Self:
         """Fit the model, as `fit(sample)` or `fit(X, sample)`.
@@ -82,7 +86,7 @@ class LifeEstimator(RegressorMixin, Estimator[Fit], ABC):
             X = None
         fit = self._solve(sample, X)
         self._publish(fit)
-        self._fit, self.log_likelihood_ = fit, fit.log_likelihood
+        self._fit = fit
         return self
 
     def _read(self, X: Any, y: Any, weights: Any, *, reset: bool) -> tuple[Floats | None, Sample]:

@@ -64,7 +64,7 @@ def split_arguments(estimator: Any, X: Any, y: Any) -> tuple[Any, Any]:
     """Sort (sample) and (X, sample) into the covariates, or None, and the sample."""
     if y is not None:
         return X, y
-    if not could_be_sample(X):
+    if not (isinstance(X, Sample) or could_be_sample(X)):
         raise ValueError(
             f"{type(estimator).__name__} requires y to be passed, but the target y is None. If "
             "this is the sample itself, name its columns, as in pc.life_sample(time, removed=...)"

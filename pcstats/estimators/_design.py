@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pcstats._kernels.laws import Law
 from pcstats._kernels.regression import Likelihood
 from pcstats._typing import Floats
 from pcstats.data._sample import Sample
@@ -49,7 +50,7 @@ class Design:
         with np.errstate(divide="ignore", over="ignore"):
             return np.log1p((end - np.maximum(start, 0)) / np.maximum(start, 0))
 
-    def likelihood(self, transform: Floats) -> Likelihood:
+    def likelihood(self, transform: Floats, law: Law | None = None) -> Likelihood:
         """The log-likelihood in p, where a row's standardised residual is p . (transform v)."""
         sample, columns = self.sample, transform @ self.raw
         failed, removed = sample.failed, sample.removed
@@ -61,6 +62,6 @@ class Design:
             columns = np.ascontiguousarray(columns[:, rows])
             failed, removed = failed[rows], removed[rows]
         return Likelihood(
-            self.family.law.kernel, columns, failed, removed, spans,
+            law or self.family.law.kernel, columns, failed, removed, spans,
             self.widths() * transform[-1, -1], missed, sample.n_failed, sample.n_missed,
         )  # fmt: skip

@@ -39,12 +39,12 @@ class Intervals:
     ) -> None:
         self._fit = fit
         self._tail, self._signs = tails(level, side)
+        if isinstance(method, str) and method == "exact":
+            self._refuse_exact(fit.why_not_exact())
         self._name = checks.choice(method, "method", ("auto", *fit.methods))
         count = checks.whole(n_simulations, "n_simulations", 1, MAX_SIMULATIONS)
         self._simulations = Simulations(count, random_state)
         self._methods: dict[str, Any] = {}
-        if method == "exact":
-            self._refuse_exact(fit.why_not_exact())
 
     def _refuse_exact(self, reason: str | None) -> None:
         if reason is not None:

@@ -14,7 +14,7 @@ from pcstats.estimators._covariates import feature_names
 from pcstats.estimators._location_scale_fit import LocationScaleFit
 from pcstats.estimators._many import fit_batch
 from pcstats.estimators._solve import solve
-from pcstats.families._location_scale import EXTREME_VALUE, WEIBULL, Family
+from pcstats.families._location_scale import EXTREME_VALUE, LOGLOGISTIC, LOGNORMAL, WEIBULL, Family
 from pcstats.plans._batch import SampleBatch
 
 
@@ -134,3 +134,47 @@ class ExtremeValuePC(LocationScaleEstimator):
 
     _family = EXTREME_VALUE
     loc_: float
+
+
+class LogNormalPC(LocationScaleEstimator):
+    """The lognormal law, in which log life is normal with mean log(scale) and deviation sigma.
+
+    Attributes
+    ----------
+    sigma_, scale_ : float
+        The maximum likelihood estimates; `scale_` is the median life.
+    intercept_, coef_, log_likelihood_, params_, covariance_
+        As for `WeibullPC`.
+
+    Examples
+    --------
+    >>> import pcstats as pc
+    >>> pc.LogNormalPC().fit(pc.datasets.load_insulating_fluid()).summary().method.tolist()
+    ['exact', 'exact']
+    """
+
+    _family, _positive = LOGNORMAL, LOGNORMAL.label
+    sigma_: float
+
+
+class LogLogisticPC(LocationScaleEstimator):
+    """The log-logistic law, with survival 1 / (1 + (t / scale) ** shape).
+
+    Its mean life is infinite unless the shape is above 1.
+
+    Attributes
+    ----------
+    shape_, scale_ : float
+        The maximum likelihood estimates; `scale_` is the median life.
+    intercept_, coef_, log_likelihood_, params_, covariance_
+        As for `WeibullPC`.
+
+    Examples
+    --------
+    >>> import pcstats as pc
+    >>> pc.LogLogisticPC().fit(pc.datasets.load_insulating_fluid()).mean_life().upper.item()
+    inf
+    """
+
+    _family, _positive = LOGLOGISTIC, LOGLOGISTIC.label
+    shape_: float

@@ -16,14 +16,18 @@ class Law(Protocol):
 
 def log_likelihood(law: Law, sample: Sample) -> float:
     """Sum over the rows, with the density of time and without the ordering constant."""
+    return float(row_terms(law, sample).sum())
+
+
+def row_terms(law: Law, sample: Sample) -> Floats:
+    """Each row's log-likelihood, along the last axis."""
     with np.errstate(all="ignore"):
-        total = _weighted(sample.failed, law.logpdf(sample.time))
+        terms = _weighted(sample.failed, law.logpdf(sample.time))
         if sample.n_removed:
-            total += _weighted(sample.removed, law.logsf(sample.time))
+            terms += _weighted(sample.removed, law.logsf(sample.time))
         if sample.missed is not None and sample.since is not None:
-            since = np.where(sample.missed > 0, sample.since, -np.inf)
-            total += _weighted(sample.missed, log_between(law, since, sample.time))
-    return total
+            terms += _weighted(sample.missed, log_between(law, sample.since, sample.time))
+    return terms
 
 
 def log_between(law: Law, start: Floats, end: Floats) -> Floats:
@@ -36,8 +40,8 @@ def log_between(law: Law, start: Floats, end: Floats) -> Floats:
         return np.where(whole == -np.inf, whole, whole + np.log(-np.expm1(beyond - whole)))
 
 
-def _weighted(counts: Floats, terms: Floats) -> float:
-    return float(counts @ np.where(counts > 0, terms, 0))
+def _weighted(counts: Floats, terms: Floats) -> Floats:
+    return counts * np.where(counts > 0, terms, 0)
 
 
 def check_positive(

@@ -23,7 +23,10 @@ class Family:
     inverse: bool = False  # whether `spread` is 1 / sigma
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _named, (self.name,)
+        """The named families and their laws are compared by identity."""
+        if self.name in FAMILIES:
+            return _named, (self.name,)
+        return Family, tuple(vars(self).values())
 
     @property
     def location(self) -> str:

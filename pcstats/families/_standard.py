@@ -121,4 +121,35 @@ class _Logistic(StandardLaw):
         return float(value), float(special.digamma(1 + s) - special.digamma(1 - s))
 
 
+class BurrLaw(StandardLaw):
+    """The law of a log Burr XII life, with survival (1 + exp(z)) ** -d."""
+
+    def __init__(self, d: float) -> None:
+        self.d = self.mgf_limit = d
+        self.kernel = laws.Burr(d)
+
+    def logpdf(self, z: Any) -> Any:
+        return math.log(self.d) + special.log_expit(z) + self.logsf(z)
+
+    def logsf(self, z: Any) -> Any:
+        return self.d * special.log_expit(-z)
+
+    def logcdf(self, z: Any) -> Any:
+        with np.errstate(divide="ignore"):
+            return np.where(z < -600, math.log(self.d) + z, EXTREME.logcdf(np.log(-self.logsf(z))))
+
+    def ppf(self, p: Any) -> Any:
+        hazard = -np.log1p(-p) / self.d
+        return hazard + np.log(-np.expm1(-hazard))
+
+    def score(self, z: Any) -> Any:
+        return special.expit(-z) - self.d * special.expit(z)
+
+    def cumulants(self, s: float) -> tuple[float, float]:
+        if s >= self.d:
+            return math.inf, math.inf
+        value = math.log(self.d) + special.betaln(1 + s, self.d - s)
+        return float(value), float(special.digamma(1 + s) - special.digamma(self.d - s))
+
+
 EXTREME, NORMAL, LOGISTIC = _Extreme(), _Normal(), _Logistic()

@@ -35,7 +35,7 @@ class HazardLaw(ABC):
     """Near 0 the probability is of order H ** `early`; far out, of order exp(-`late` H)."""
 
     early: int
-    late: int
+    late: float
     mean: float
     std: float
 
@@ -145,6 +145,19 @@ class SumOfWaits(HazardLaw):
 
     def tail(self, log_cdf: Floats, log_sf: Floats, sign: int) -> Floats:
         return np.array([self._sum.tail(-x, sign) for x in track(log_sf, len(log_sf), "Tail")])
+
+
+class OneWait(HazardLaw):
+    """An exponential H, with any rate."""
+
+    def __init__(self, rate: float) -> None:
+        self.early, self.late, self.mean, self.std = 1, rate, 1 / rate, 1 / rate
+
+    def log_ratio(self, log_cdf: Floats, log_sf: Floats) -> Floats:
+        return math.log(self.late) + (self.late - 1) * np.maximum(log_sf, _FLOOR)
+
+    def tail(self, log_cdf: Floats, log_sf: Floats, sign: int) -> Floats:
+        return np.exp(self.late * log_sf) if sign > 0 else -np.expm1(self.late * log_sf)
 
 
 def hazard_law(plan: Plan, r: int) -> HazardLaw:

@@ -72,3 +72,23 @@ def test_shape_and_scale(name, printed):
 def test_shock_absorber():  # SMRD.data; fit from weibulltools
     model = pc.WeibullPC().fit(load("shock_absorber"))
     matches([np.log(model.scale_), 1 / model.shape_], "10.2299 0.3164")
+
+
+def test_lognormal_fits():  # R's survival and its tests; SMRD.data and weibulltools
+    data = load("motorettes").query("celsius > 150")
+    model = pc.LogNormalPC().fit(1000 / (273.2 + data[["celsius"]]), data)
+    matches([model.intercept_, *model.coef_, model.sigma_], "-10.471 8.322 0.604")
+    model = pc.LogNormalPC().fit(load("alloy_t7987"))
+    matches([model.intercept_, model.sigma_], "5.1278 0.3276")
+
+
+def test_inspected_cracks():  # R's survival, and its tests
+    data = load("cracks_interval")
+    cracked = np.isfinite(data.upper)
+    sample = pc.life_sample(
+        data.upper.where(cracked, data.lower), since=data.lower, failed=0 * cracked,
+        missed=data["count"] * cracked, removed=data["count"] * ~cracked,
+    )  # fmt: skip
+    table = pc.WeibullPC().fit(sample).summary()
+    logs, errors = np.log(table.estimate), table.std_error / table.estimate
+    matches([logs["scale"], errors["scale"], -logs["shape"], errors["shape"]], "7.6880 0.0744 -0.3953 0.0987")

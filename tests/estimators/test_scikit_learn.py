@@ -17,8 +17,14 @@ from sklearn.utils.estimator_checks import check_estimator
 
 import pcstats as pc
 
-REGRESSORS = [pc.WeibullPC(), pc.ExtremeValuePC()]
-ESTIMATORS = REGRESSORS
+REGRESSORS = [pc.WeibullPC(), pc.ExtremeValuePC(), pc.LogNormalPC(), pc.LogLogisticPC()]
+OTHERS = [
+    pc.BurrXIIPC(),
+    pc.ThresholdWeibullPC(),
+    pc.ProportionalHazardPC(stats.expon()),
+    pc.DistributionPC(stats.gamma, fixed={"loc": 0}),
+]
+ESTIMATORS = REGRESSORS + OTHERS
 
 # In the data of these checks, the covariates predict every time exactly.
 NO_MAXIMUM = {
@@ -36,6 +42,16 @@ def test_check_estimator(model):
     assert set(failed) <= NO_MAXIMUM | (on_the_line if type(model) is pc.ExtremeValuePC else set())
     assert all(isinstance(error, pc.NoEstimateError) for error in failed.values())
     assert len(results) > 45
+
+
+@pytest.mark.filterwarnings("ignore:.*values in X are ignored")
+@pytest.mark.parametrize("model", OTHERS, ids=lambda model: type(model).__name__)
+def test_check_estimator_without_covariates(model):
+    """Three-parameter families have no maximum on many of the checks' few distinct times."""
+    results = check_estimator(model, on_fail=None, on_skip=None)
+    errors = [result["exception"] for result in results if result["status"] == "failed"]
+    assert all(isinstance(error.__cause__ or error, pc.NoEstimateError) for error in errors)
+    assert not errors or len(model._names()) - len(model._known()) == 3
 
 
 @pytest.fixture
@@ -62,9 +78,9 @@ def test_pipeline_with_a_column_transformer(model, units):
     close(cross_val_score(pipeline, units, units, cv=folds), expected, 1e-9)
 
 
-@pytest.mark.parametrize("model", ESTIMATORS, ids=repr)
+@pytest.mark.parametrize("model", ESTIMATORS, ids=lambda model: type(model).__name__)
 def test_cross_validation_pickle_and_groupby(model):
-    sample = pc.datasets.load_cohen()
+    sample = pd.DataFrame(pc.simulate("1*200", stats.burr12(3, 1), random_state=0))
     units, folds = pc.expand_units(sample), pc.EventKFold(random_state=0)
     expected = [
         clone(model).fit(units.iloc[train]).score(units.iloc[test])

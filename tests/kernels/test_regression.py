@@ -10,13 +10,17 @@ from pcstats._kernels import laws
 from pcstats._kernels.regression import Likelihood
 
 LAWS = {
+    lambda: laws.Burr(2.5): (
+        lambda z: 2.5 * mp.exp(z) / (1 + mp.exp(z)) ** 3.5,
+        lambda z: (1 + mp.exp(z)) ** -2.5,
+    ),
     laws.Extreme: (lambda z: mp.exp(z - mp.exp(z)), lambda z: mp.exp(-mp.exp(z))),
     laws.Normal: (mp.npdf, lambda z: mp.ncdf(-z)),
     laws.Logistic: (lambda z: mp.exp(z) / (1 + mp.exp(z)) ** 2, lambda z: 1 / (1 + mp.exp(z))),
 }
 
 
-@pytest.mark.parametrize("law", LAWS)
+@pytest.mark.parametrize("law", LAWS, ids=lambda law: type(law()).__name__)
 @pytest.mark.parametrize("y", [-12.0, -2.0, 0.1, 1.5, 5.0])
 @pytest.mark.parametrize("width", [1e-9, 0.03, 0.5, 9.0, np.inf])
 def test_value_gradient_and_curvature(law, y, width):

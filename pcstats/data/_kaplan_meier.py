@@ -1,0 +1,48 @@
+"""Estimates of survival that assume no family."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pcstats._typing import Floats
+from pcstats.data._sample import Sample
+
+
+class Steps(NamedTuple):
+    """One entry for each distinct time. Missed failures count at the end of their interval."""
+
+    time: Floats
+    failed: Floats
+    at_risk: Floats
+    survival: Floats
+
+
+def why_no_steps(sample: Sample) -> str | None:
+    """Counting missed failures at the end is right unless something happened within the interval."""
+    if sample.missed is None or sample.since is None:
+        return None
+    times, rows = np.unique(sample.time), sample.missed > 0
+    inside = np.searchsorted(times, sample.time[rows]) - np.searchsorted(times, sample.since[rows], "right")
+    return "the intervals of the missed failures overlap other rows" if inside.any() else None
+
+
+def kaplan_meier(sample: Sample) -> Steps:
+    time, group = np.unique(sample.time, return_inverse=True)
+    failed = np.bincount(group, sample.failed + (0 if sample.missed is None else sample.missed))
+    at_risk = np.cumsum((failed + np.bincount(group, sample.removed))[::-1])[::-1]
+    return Steps(time, failed.astype(float), at_risk, np.cumprod(1 - failed / at_risk))
+
+
+def plotting_positions(sample: Sample) -> tuple[Floats, Floats, Floats]:
+    """The times of failure, the failures at each, and the share failed by then.
+
+    The share is the mean rank over n + 1 (Herd and Johnson). Tied failures get their middle
+    position, and those found at an inspection the last.
+    """
+    steps = kaplan_meier(sample)
+    after = np.cumprod(1 - steps.failed / (steps.at_risk + 1))
+    one = np.r_[1, after[:-1]] / (steps.at_risk + 1)
+    seen = np.bincount(np.unique(sample.time, return_inverse=True)[1], sample.failed)
+    share = 1 - after - one * np.maximum(seen - 1, 0) / 2
+    rows = steps.failed > 0
+    return steps.time[rows], steps.failed[rows], share[rows]

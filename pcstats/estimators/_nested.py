@@ -1,0 +1,190 @@
+"""Families that are location-scale once one more parameter, x, is held.
+
+The Newton kernel solves the inner, concave problem, and only x needs a search. The same nesting
+gives the intervals: a profile bound is the most extreme inner bound over the plausible x, each with
+what is left of the allowed drop in likelihood.
+"""
+
+import math
+from abc import abstractmethod
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy.optimize import brentq, minimize_scalar
+from scipy.special import ndtr
+
+from pcstats._typing import Floats
+from pcstats.estimators._fit import Fit, Simulations, Target
+from pcstats.estimators._links import from_line, to_line
+from pcstats.estimators._location_scale_fit import LocationScaleFit
+from pcstats.estimators._wald import critical
+
+Pick = Callable[[LocationScaleFit, float], Target]  # a quantity, given the inner fit at x
+_STEP = 1e-3
+_NO_SIMULATIONS = Simulations(0, None)
+
+
+def highest_peak(
+    profile: Callable[[float], float], grid: Floats, heights: Floats
+) -> tuple[float, float] | None:
+    """The highest local maximum inside the grid, and its height."""
+    noise = 1e-12 * (1 + np.abs(heights[np.isfinite(heights)]).max(initial=0))
+    inner = heights[1:-1]
+    with np.errstate(invalid="ignore"):
+        rise, fall = inner - heights[:-2], inner - heights[2:]
+        tops = np.flatnonzero((rise >= 0) & (fall >= 0) & (rise + fall > 100 * noise))
+    peaks = [_refine(profile, *grid[top : top + 3].tolist()) for top in tops]
+    return max(peaks, key=lambda peak: peak[1], default=None)
+
+
+def _refine(profile: Callable[[float], float], low: float, x: float, high: float) -> tuple[float, float]:
+    for _ in range(8):
+        left, middle, right = profile(x - 1e-4), profile(x), profile(x + 1e-4)
+        if not left + right < 2 * middle:
+            break
+        step = 0.5e-4 * (right - left) / (2 * middle - left - right)
+        x += step
+        if not low < x < high:
+            break
+        if abs(step) < 3e-5:
+            return x, middle + (right - left) * step / 4e-4
+    best = minimize_scalar(
+        lambda x: -max(profile(x), -1e300), bounds=(low, high), method="bounded", options={"xatol": 1e-8}
+    )
+    return best.x, -best.fun
+
+
+class NestedFit(Fit):
+    """x ranges over `span`, whose ends stand for the family's limits."""
+
+    methods = ("profile", "wald")
+    x: float
+    span: tuple[float, float]
+
+    @abstractmethod
+    def inner(self, x: float) -> LocationScaleFit: ...
+
+    @abstractmethod
+    def _picks(self) -> dict[str, Pick]:
+        """The parameters. One that depends on x alone has a target with no bound."""
+
+    @cached_property
+    def best(self) -> LocationScaleFit:
+        return self.inner(self.x)
+
+    @cached_property
+    def _beside(self) -> list[tuple[LocationScaleFit, float]]:
+        return [(self.inner(x), x) for x in (self.x - _STEP, self.x + _STEP)]
+
+    @cached_property
+    def _variance(self) -> float:
+        """That of x: minus the inverse of the profile's second derivative."""
+        sides = [self.inner(self.x + 10 * step).log_likelihood for step in (-_STEP, _STEP)]
+        drop = 2 * self.best.log_likelihood - sum(sides)
+        return (10 * _STEP) ** 2 / drop if drop > 0 else math.inf
+
+    def _slope(self, pick: Pick) -> float:
+        low, high = (pick(*side) for side in self._beside)
+        return (to_line(high.estimate, high.limits) - to_line(low.estimate, low.limits)) / (2 * _STEP)
+
+    def covariance(self) -> tuple[Floats, Floats]:
+        """That of the inner estimates at a known x, plus their drift with x."""
+        picks = self._picks()
+        targets = [pick(self.best, self.x) for pick in picks.values()]
+        units = np.array([1.0 if target.limits[0] else target.estimate for target in targets])
+        slopes = np.array([self._slope(pick) for pick in picks.values()])
+        core = np.outer(slopes, slopes) * self._variance
+        inside = [row for row, target in enumerate(targets) if target.bound is not None]
+        inner_units, inner_core = self.best.covariance()
+        share = inner_units / units[inside]
+        core[np.ix_(inside, inside)] += np.outer(share, share) * inner_core
+        return units, core
+
+    def method(self, name: str, simulations: Simulations) -> str:
+        return name
+
+    def parameters(self) -> dict[str, Target]:
+        return {name: self._target(pick) for name, pick in self._picks().items()}
+
+    def _target(self, pick: Pick) -> Target:
+        centre = pick(self.best, self.x)
+
+        def bound(method: str, tail: float, sign: int) -> float:
+            deviate = critical(tail, sign)
+            if method == "wald":
+                return self._wald(pick, centre, deviate)
+            return self._profile(pick, abs(deviate), 1 if deviate > 0 else -1)
+
+        return Target(centre.estimate, bound, centre.limits)
+
+    def _wald(self, pick: Pick, centre: Target, deviate: float) -> float:
+        middle = to_line(centre.estimate, centre.limits)
+        if centre.bound is None:
+            error = 0.0
+        else:  # a short step, since the inner bound is linear on a scale of its own
+            near = centre.bound(self.best.method("wald", _NO_SIMULATIONS), ndtr(-1e-6), 1)
+            error = (to_line(near, centre.limits) - middle) / 1e-6
+        if math.isinf(middle):
+            return centre.estimate
+        slope = self._slope(pick)
+        error = math.sqrt(error**2 + slope**2 * self._variance) if math.isfinite(slope) else math.inf
+        return from_line(middle + deviate * error, centre.limits)
+
+    def _reach(self, floor: float, direction: int) -> tuple[float, bool]:
+        """How far x goes before the profile falls to `floor`, and whether it never does.
+
+        If the profile turns upward again first, the peak's own slope ends at that valley.
+        """
+        end, x, height = self.span[direction > 0], self.x, self.log_likelihood
+        step = min(0.25, math.sqrt(self._variance))
+        while x != end:
+            after = min(max(x + direction * step, self.span[0]), self.span[1])
+            next_height = self.inner(after).log_likelihood
+            if next_height <= floor:
+                return brentq(lambda x: self.inner(x).log_likelihood - floor, x, after, xtol=1e-10), False
+            if next_height > height + 1e-7 and self._spikes(direction):
+                break
+            x, height, step = after, next_height, min(1.3 * step, 0.5)
+        return x, True
+
+    def _spikes(self, direction: int) -> bool:
+        """Whether the likelihood is unbounded at that end of the span."""
+        return False
+
+    def _profile(self, pick: Pick, deviate: float, sign: int) -> float:
+        centre = pick(self.best, self.x)
+        if deviate < 1e-4:
+            return centre.estimate
+        floor = self.log_likelihood - deviate**2 / 2
+        (low, low_open), (high, high_open) = self._reach(floor, -1), self._reach(floor, 1)
+        if centre.bound is None:
+            end, is_open = (high, high_open) if sign * self._slope(pick) > 0 else (low, low_open)
+            return pick(self.best, math.copysign(math.inf, end - self.x) if is_open else end).estimate
+
+        def loss(x: float) -> float:
+            fit = self.inner(x)
+            target, left = pick(fit, x), math.sqrt(2 * max(fit.log_likelihood - floor, 1e-12))
+            assert target.bound is not None
+            value = target.bound(fit.method("profile", _NO_SIMULATIONS), ndtr(-left), sign)
+            return -sign * max(-1e300, min(to_line(value, target.limits), 1e300))
+
+        grid = np.unique(np.r_[np.linspace(low, self.x, 7), self.x + (high - self.x) * np.linspace(0, 1, 7) ** 2])
+        losses = [loss(x) for x in grid]
+        at = int(np.argmin(losses))
+        best = losses[at]
+        if abs(best) < 1e300:
+            around = grid[max(at - 1, 0)], grid[min(at + 1, len(grid) - 1)]
+            with np.errstate(all="ignore"):
+                found = minimize_scalar(loss, bounds=around, method="bounded", options={"xatol": 1e-5})
+            best = min(best, found.fun)
+            # Still climbing at the limit of the family: the parameter runs off with x.
+            for end, is_open, inward in (0, low_open, 1), (-1, high_open, -1):
+                at_limit = is_open and grid[end] in self.span and losses[end] <= best + 1e-4
+                if at_limit and loss(grid[end] + inward) - losses[end] > 1e-3 * (1 + abs(best) * 1e-2):
+                    best = -1e300
+        return from_line(-sign * best if abs(best) < 1e300 else -sign * best * math.inf, centre.limits)
+
+    def law(self, X: Floats | None) -> Any:
+        return self.best.law(None)

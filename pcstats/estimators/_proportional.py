@@ -1,0 +1,154 @@
+"""A known baseline law with an unknown factor on its hazard."""
+
+import math
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from pcstats import _checks as checks
+from pcstats._errors import NoEstimateError
+from pcstats._typing import Distribution, Floats
+from pcstats.data._sample import Sample
+from pcstats.estimators._base import LifeEstimator
+from pcstats.estimators._fit import POSITIVE, Fit, Simulations, Target
+from pcstats.estimators._solve import solve
+from pcstats.families._lifetime import Lifetime
+from pcstats.families._likelihood import log_likelihood
+from pcstats.families._location_scale import WEIBULL
+from pcstats.families._proportional import Proportional, cumulative_hazard
+from pcstats.families._tails import Quantiles
+from pcstats.theory._hazard_law import OneWait
+from pcstats.theory._moments import moment
+
+
+def on_baseline_clock(baseline: Lifetime, sample: Sample) -> Sample:
+    """The sample with each time replaced by the baseline's cumulative hazard."""
+    clock = cumulative_hazard(baseline, sample.time)
+    if not (clock.min() > 0 and clock.max() < np.inf):
+        failures = sample.failed + (0 if sample.missed is None else sample.missed)
+        bad = ~(clock < np.inf) | ((clock <= 0) & (failures > 0))
+        if bad.any():
+            row = int(bad.argmax())
+            raise sample.error(
+                "time",
+                row,
+                f"{sample.time[row]:g} is outside what {baseline.describe()} allows, or too far in "
+                "its tail. Check the unit of time, or choose another baseline.",
+            )
+    if not sample.n_failed + sample.n_missed:
+        bound = -math.log(0.05) / max(sample.removed @ clock, 1e-300)
+        raise NoEstimateError(
+            "No unit failed, so the likelihood has no finite maximum. The 95% upper confidence "
+            f"bound on the factor is {bound:.6g}."
+        )
+    since = None if sample.since is None else cumulative_hazard(baseline, sample.since)
+    return sample.mapped(clock, since)
+
+
+class ProportionalFit(Fit):
+    """On the baseline's clock the lives are exponential, with rate theta."""
+
+    def __init__(self, baseline: Lifetime, sample: Sample) -> None:
+        self.sample, self._baseline = sample, baseline
+        self._inner = solve(WEIBULL, on_baseline_clock(baseline, sample), fixed=1.0)
+        self.theta = 1 / self._inner.location
+
+    @cached_property
+    def log_likelihood(self) -> float:  # type: ignore[override]
+        return log_likelihood(self.law(None), self.sample)
+
+    def _of_theta(self, function: Callable[[float], float], limits: tuple[float, float], rising: int) -> Target:
+        scale = self._inner.parameters()["scale"].bound
+        assert scale is not None
+
+        def bound(method: Any, tail: float, sign: int) -> float:
+            return function(1 / max(min(scale(method, tail, -sign * rising), 1e300), 1e-300))
+
+        return Target(function(self.theta), bound, limits)
+
+    @property
+    def _support(self) -> tuple[float, float]:
+        return self._baseline.low, self._baseline.high
+
+    def parameters(self) -> dict[str, Target]:
+        return {"theta": self._of_theta(float, POSITIVE, 1)}
+
+    def quantile(self, p: float, x: Floats | None) -> Target:
+        def life(theta: float) -> float:
+            return float(self._baseline.time_at([-math.log1p(-p) / theta])[0])
+
+        return self._of_theta(life, self._support, -1)
+
+    def survival(self, t: float, x: Floats | None) -> Target:
+        return self._inner.survival(float(cumulative_hazard(self._baseline, np.array([t]))[0]), None)
+
+    def mean(self, x: Floats | None) -> Target:
+        quantiles = Quantiles(self._baseline)
+        return self._of_theta(lambda theta: moment(OneWait(theta), quantiles, 1, 0.0).over(), self._support, -1)
+
+    def covariance(self) -> tuple[Floats, Floats]:
+        return np.array([self.theta]), self._inner.standard_covariance[:1, :1]
+
+    def why_not_exact(self) -> str | None:
+        return self._inner.why_not_exact() and self.sample.why_not_type2()
+
+    def method(self, name: str, simulations: Simulations) -> Any:
+        return self._inner.method(name, simulations)
+
+    def law(self, X: Floats | None) -> Proportional:
+        return Proportional(self._baseline, self.theta)
+
+    def distribution(self, X: Floats | None) -> Distribution:
+        return self.law(None).freeze()
+
+
+class ProportionalHazardPC(LifeEstimator):
+    """The law with survival baseline.sf(t) ** theta, for a known baseline.
+
+    For a progressive Type-II sample, the intervals are the exact chi-square ones.
+
+    Parameters
+    ----------
+    baseline : SciPy distribution
+        Continuous, and fully specified.
+
+    Attributes
+    ----------
+    theta_ : float
+        The hazard, as a multiple of the baseline's.
+    log_likelihood_, params_, covariance_
+        As for `WeibullPC`.
+
+    Examples
+    --------
+    >>> import pcstats as pc
+    >>> from scipy import stats
+    >>> model = pc.ProportionalHazardPC(stats.expon(scale=10))
+    >>> round(model.fit(pc.datasets.load_insulating_fluid()).theta_, 3)
+    1.101
+    """
+
+    theta_: float
+
+    def __init__(self, baseline: Distribution) -> None:
+        self.baseline = baseline
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.target_tags.positive_only = True  # as most baselines are
+        return tags
+
+    def _names(self) -> list[str]:
+        return ["theta"]
+
+    def _truth(self, params: dict[str, float]) -> Distribution:
+        theta = checks.positive(params["theta"], "theta")
+        return Proportional(Lifetime(self.baseline, "baseline"), theta).freeze()
+
+    def _solve(self, sample: Sample, X: Floats | None) -> ProportionalFit:
+        return ProportionalFit(Lifetime(self.baseline, "baseline"), sample)
+
+    def _publish(self, fit: ProportionalFit) -> None:
+        self.theta_ = fit.theta

@@ -1,0 +1,92 @@
+"""A fit as the cross-checks see it: through its public attributes and SciPy's distributions."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from sklearn.base import clone
+
+from pcstats._typing import Distribution, Floats, Seed
+from pcstats.data._sample import Sample
+from pcstats.estimators._base import LifeEstimator
+from pcstats.estimators._location_scale import LocationScaleEstimator
+from pcstats.families._likelihood import log_likelihood
+from pcstats.families._standard import EXTREME, StandardLaw
+
+
+class Finding(NamedTuple):
+    """The check passes unless `value` is past `limit`; NaN marks one that does not apply."""
+
+    sentence: str
+    value: float = math.nan
+    limit: float = math.nan
+    ok: bool = True
+
+
+def skipped(reason: str) -> Finding:
+    return Finding(f"Not checked: {reason}.")
+
+
+def judged(value: float, limit: float, good: str, bad: str) -> Finding:
+    return Finding(good if value <= limit else bad, value, limit, bool(value <= limit))
+
+
+@dataclass
+class Case:
+    model: LifeEstimator
+    sample: Sample
+    X: Floats | None  # aligned with the sample's rows
+    random_state: Seed
+
+    @cached_property
+    def estimates(self) -> Floats:
+        model: Any = self.model
+        if self.X is None:
+            return np.array([getattr(model, f"{name}_") for name in model._names()], dtype=float)
+        spread, line = [getattr(model, f"{model._family.spread}_")], [model.intercept_, *model.coef_]
+        return np.array(spread + line if model._family.log_time else line + spread, dtype=float)
+
+    def distribution(self, values: Floats) -> Distribution:
+        model: Any = self.model
+        if self.X is None:
+            return model._truth(dict(zip(model._names(), values.tolist())))
+        family = model._family
+        spread, intercept, *coef = values if family.log_time else np.roll(values, 1)
+        line = intercept + self.X @ coef
+        return family.freeze(np.exp(line) if family.log_time else line, 1 / spread if family.inverse else spread)
+
+    def log_likelihood(self, values: Floats) -> float:
+        try:
+            value = log_likelihood(self.distribution(values), self.sample)
+        except ValueError:
+            return -math.inf
+        return value if math.isfinite(value) else -math.inf
+
+    @cached_property
+    def hazards(self) -> Floats:
+        """The fitted cumulative hazard of each row: standard exponential lives, if the fit is right."""
+        dist = self.distribution(self.estimates)
+        with np.errstate(all="ignore"):
+            cdf = dist.cdf(self.sample.time)
+            hazard = np.where(cdf < 0.5, -np.log1p(-cdf), -dist.logsf(self.sample.time))
+        return np.clip(hazard, 1e-300, 700)
+
+    @property
+    def law(self) -> StandardLaw:
+        return self.model._family.law if isinstance(self.model, LocationScaleEstimator) else EXTREME
+
+    @cached_property
+    def residuals(self) -> Sample:
+        """The rows on the scale of the standard law, where the fit says location 0 and scale 1."""
+        z, sample = self.hazards.copy(), self.sample
+        self.law.invert(z)
+        return Sample.of(z, sample.failed, sample.removed, sample.missed)
+
+    def refit(self, sample: Sample, X: Floats | None) -> Any:
+        """The same model's solution on other rows."""
+        model = clone(self.model)
+        if X is not None:
+            model.n_features_in_ = X.shape[1]
+        return model._solve(sample, X if X is None or sample.kept is None else X[sample.kept])

@@ -1,0 +1,131 @@
+"""Several models side by side."""
+
+import math
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from sklearn.base import clone
+
+from pcstats._progress import track
+from pcstats._typing import SampleLike, Seed
+from pcstats.data._sample import Sample
+from pcstats.data._validate import as_sample
+from pcstats.estimators._base import LifeEstimator
+from pcstats.estimators._blue import ExponentialBLUE
+from pcstats.estimators._burr import BurrXIIPC
+from pcstats.estimators._covariates import aligned, covariates
+from pcstats.estimators._location_scale import (
+    LocationScaleEstimator,
+    LogLogisticPC,
+    LogNormalPC,
+    WeibullPC,
+)
+from pcstats.estimators._threshold import ThresholdWeibullPC
+from pcstats.validation._distance import AndersonDarlingTest
+
+MAX_TESTED = 5000  # failures; past this a simulated p-value is left to the user's own call
+_COLUMNS = ["log_likelihood", "n_parameters", "aicc", "bic", "pvalue", "b10", "note"]
+
+
+def default_models(with_covariates: bool) -> dict[str, LifeEstimator]:
+    models: dict[str, LifeEstimator] = {
+        "weibull": WeibullPC(),
+        "exponential": WeibullPC(shape=1),
+        "lognormal": LogNormalPC(),
+        "loglogistic": LogLogisticPC(),
+    }
+    if not with_covariates:
+        models |= {"burr": BurrXIIPC(), "threshold_weibull": ThresholdWeibullPC()}
+    return models
+
+
+def tested_family(estimator: Any, sample: Sample, with_covariates: bool) -> dict[str, Any] | str:
+    """The arguments of the test of fit that matches a model, or why there is none."""
+    reason = sample.why_not_type2(allow_missed=True)
+    if with_covariates:
+        return "the model has covariates"
+    if reason is not None:
+        return f"the sample is not progressive Type-II, as {reason}"
+    if not 3 <= sample.n_failed <= MAX_TESTED or sample.first == sample.last:
+        return f"it takes 3 to {MAX_TESTED:,} failures, not all at one time"
+    if isinstance(estimator, LocationScaleEstimator):
+        return {"family": estimator._family.name, "shape": estimator._fixed() or None}
+    if isinstance(estimator, ExponentialBLUE) and not estimator.location:
+        return {"family": "exponential"}
+    return "this family's null distribution depends on its parameters"
+
+
+def compare_models(
+    sample: SampleLike,
+    estimators: Iterable[Any] | Mapping[str, Any] | None = None,
+    *,
+    X: Any = None,
+    random_state: Seed = 0,
+) -> pd.DataFrame:
+    """Fit several models to one sample, and rank them by AICc.
+
+    Parameters
+    ----------
+    sample : sample
+    estimators : list or mapping of estimators, optional
+        The default is the Weibull, exponential, lognormal and log-logistic laws and, without `X`,
+        the Burr XII and the threshold Weibull. Yours are copied, not changed.
+    X : array-like of shape (rows, features), optional
+        Covariates.
+    random_state : int, Generator or RandomState, default 0
+        For the p-values.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row for each model, best first: `log_likelihood`, `n_parameters`, `aicc` and `bic`
+        (with n the units on test), `pvalue` (Anderson-Darling, where that test is valid), `b10`
+        (at the mean row of `X`) and `note`. A model that cannot be fitted comes last, with the
+        reason in `note`.
+
+    Examples
+    --------
+    >>> import pcstats as pc
+    >>> pc.compare_models(pc.datasets.load_cohen()).index[0]
+    'threshold_weibull'
+    """
+    rows = as_sample(sample)
+    centre = None if X is None else aligned(covariates(WeibullPC(), X, reset=True), rows).mean(axis=0)
+    if estimators is None:
+        estimators = default_models(X is not None)
+    if isinstance(estimators, Mapping):
+        named = list(estimators.items())
+    else:
+        models = [estimators] if isinstance(estimators, LifeEstimator) else estimators
+        named = [(_label(model), model) for model in models]
+    if not named or not all(isinstance(model, LifeEstimator) for _, model in named):
+        raise ValueError("estimators must hold one or more lifetime estimators, such as WeibullPC().")
+    table = []
+    for _, estimator in track(named, len(named), "Models"):
+        model = clone(estimator)
+        try:
+            uses_x = X is not None and model._takes_covariates
+            fit = (model.fit(X, rows) if uses_x else model.fit(rows))._fitted
+        except (ValueError, ArithmeticError) as error:
+            table.append([*[math.nan] * 6, str(error)])
+            continue
+        k, n = sum(target.bound is not None for target in fit.parameters().values()), rows.n_units
+        aicc = 2 * k * n / (n - k - 1) - 2 * fit.log_likelihood if n > k + 1 else math.inf
+        test, pvalue = tested_family(model, rows, uses_x), math.nan
+        note = f"No p-value: {test}." if isinstance(test, str) else ""
+        if not isinstance(test, str):
+            pvalue = AndersonDarlingTest(**test, random_state=random_state).test(rows).pvalue
+        if X is not None and not uses_x:
+            note = f"Fitted without the covariates. {note}".strip()
+        bic, b10 = k * math.log(n) - 2 * fit.log_likelihood, fit.quantile(0.1, centre).estimate
+        table.append([fit.log_likelihood, k, aicc, bic, pvalue, b10, note])
+    frame = pd.DataFrame(table, pd.Index([name for name, _ in named], name="model"), _COLUMNS)
+    frame = frame.astype({"n_parameters": "Int64"})
+    return frame.iloc[np.lexsort((frame.bic, frame.aicc))]
+
+
+def _label(model: Any) -> str:
+    family = getattr(getattr(model, "family", None), "name", None)
+    return f"{type(model).__name__}({family})" if family else " ".join(repr(model).split())
