@@ -4,7 +4,7 @@ import os
 import sys
 from importlib import import_module
 
-SUITES = ["fitting", "exponential", "durations", "goodness", "removals", "families"]
+SUITES = ["fitting", "exponential", "durations", "goodness", "removals", "families", "planning"]
 
 
 def main() -> int:

@@ -26,9 +26,19 @@ if TYPE_CHECKING:
     from pcstats.estimators._removal_design import removal_design as removal_design
     from pcstats.estimators._removal_glm import RemovalGLM as RemovalGLM
     from pcstats.estimators._threshold import ThresholdWeibullPC as ThresholdWeibullPC
+    from pcstats.planning._acceptance import AcceptancePlan as AcceptancePlan
+    from pcstats.planning._acceptance import acceptance_plan as acceptance_plan
     from pcstats.planning._guidance import RemovalRange as RemovalRange
     from pcstats.planning._guidance import removal_sensitivity as removal_sensitivity
     from pcstats.planning._guidance import suggest_removal_range as suggest_removal_range
+    from pcstats.planning._optimal import OptimalScheme as OptimalScheme
+    from pcstats.planning._optimal import optimal_scheme as optimal_scheme
+    from pcstats.planning._optimal import scheme_frontier as scheme_frontier
+    from pcstats.planning._relocating import SelfRelocatingDesign as SelfRelocatingDesign
+    from pcstats.planning._relocating import compare_designs as compare_designs
+    from pcstats.planning._relocating_weibull import SelfRelocatingWeibull as SelfRelocatingWeibull
+    from pcstats.planning._smallest import SmallestTest as SmallestTest
+    from pcstats.planning._smallest import smallest_test as smallest_test
     from pcstats.planning._study import simulation_study as simulation_study
     from pcstats.plans._batch import SampleBatch as SampleBatch
     from pcstats.plans._censor import censor as censor
@@ -48,6 +58,7 @@ if TYPE_CHECKING:
     from pcstats.theory._exponential_sum import ExponentialSum as ExponentialSum
     from pcstats.theory._failure_time import FailureTime as FailureTime
     from pcstats.theory._huffer_lin import huffer_lin as huffer_lin
+    from pcstats.theory._information import fisher_information as fisher_information
     from pcstats.theory._order_moments import OrderMoments as OrderMoments
     from pcstats.theory._order_moments import order_moments as order_moments
     from pcstats.theory._overlap import density_overlap as density_overlap
@@ -66,7 +77,7 @@ if TYPE_CHECKING:
     from pcstats.validation._result import MonteCarloResult as MonteCarloResult
     from pcstats.validation._spacings import SpacingsTest as SpacingsTest
 
-_MODULES = ['datasets']
+_MODULES = ["datasets"]
 _NAMES = {
     "_errors": "NoEstimateError",
     "_estimate": "Estimate",
@@ -81,7 +92,12 @@ _NAMES = {
     "estimators._removal_design": "removal_design",
     "estimators._removal_glm": "RemovalGLM",
     "estimators._threshold": "ThresholdWeibullPC",
+    "planning._acceptance": "AcceptancePlan acceptance_plan",
     "planning._guidance": "RemovalRange removal_sensitivity suggest_removal_range",
+    "planning._optimal": "OptimalScheme optimal_scheme scheme_frontier",
+    "planning._relocating": "SelfRelocatingDesign compare_designs",
+    "planning._relocating_weibull": "SelfRelocatingWeibull",
+    "planning._smallest": "SmallestTest smallest_test",
     "planning._study": "simulation_study",
     "plans._batch": "SampleBatch",
     "plans._censor": "censor",
@@ -94,6 +110,7 @@ _NAMES = {
     "theory._exponential_sum": "ExponentialSum",
     "theory._failure_time": "FailureTime",
     "theory._huffer_lin": "huffer_lin",
+    "theory._information": "fisher_information",
     "theory._order_moments": "OrderMoments order_moments",
     "theory._overlap": "density_overlap effective_size overlap",
     "theory._ranks": "Rankings mean_ranks rank_distribution rankings",

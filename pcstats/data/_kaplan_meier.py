@@ -22,7 +22,9 @@ def why_no_steps(sample: Sample) -> str | None:
     if sample.missed is None or sample.since is None:
         return None
     times, rows = np.unique(sample.time), sample.missed > 0
-    inside = np.searchsorted(times, sample.time[rows]) - np.searchsorted(times, sample.since[rows], "right")
+    inside = np.searchsorted(times, sample.time[rows]) - np.searchsorted(
+        times, sample.since[rows], "right"
+    )
     return "the intervals of the missed failures overlap other rows" if inside.any() else None
 
 

@@ -70,7 +70,9 @@ class BurrFit(NestedFit):
             raise ArithmeticError('The Burr XII profile did not converge. Try method="wald".')
         (delta, theta), weibull = self._solved[x], self._weibull
         sigma = weibull.sigma / theta
-        return LocationScaleFit(_family(math.exp(x)), self.sample, weibull.offset - sigma * delta, sigma, 0, value)
+        return LocationScaleFit(
+            _family(math.exp(x)), self.sample, weibull.offset - sigma * delta, sigma, 0, value
+        )
 
     def _picks(self) -> dict[str, Pick]:
         return {
@@ -96,7 +98,11 @@ class _Search:
     """The profile of log d, in the Weibull fit's standard frame, from the nearest known point."""
 
     def __init__(
-        self, design: Design, transform: Floats, solved: dict[float, tuple[float, float]], jacobian: float
+        self,
+        design: Design,
+        transform: Floats,
+        solved: dict[float, tuple[float, float]],
+        jacobian: float,
     ) -> None:
         self._law, self._solved, self._jacobian = laws.Burr(1), solved, jacobian
         self._likelihood: Likelihood = design.likelihood(transform, self._law)
@@ -133,16 +139,32 @@ def _known_scale(sample: Sample, scale: float) -> Fit:
         c = math.exp(x) / reach
         clock = np.logaddexp(0, c * y)
         if not clock.min() > 1e-290:
-            clock = np.maximum(clock, 1e-290)
-        fit = solve(WEIBULL, sample.mapped(clock, None if since is None else np.logaddexp(0, c * since)), fixed=1.0)
+            return -math.inf
+        fit = solve(
+            WEIBULL,
+            sample.mapped(clock, None if since is None else np.logaddexp(0, c * since)),
+            fixed=1.0,
+        )
         rates[x] = 1 / fit.location
-        return fit.log_likelihood + sample.n_failed * math.log(c) + failed @ (c * y - clock) - log_times
+        return (
+            fit.log_likelihood
+            + sample.n_failed * math.log(c)
+            + failed @ (c * y - clock)
+            - log_times
+        )
 
     grid = np.arange(-4.0, 10)
     heights = np.array([profile(x) for x in grid.tolist()])
     peak = highest_peak(profile, grid, heights)
     if peak is None or peak[1] < heights[-1] + 1e-9:
-        raise NoEstimateError(f"{_PARETO} Or leave the scale free, if times lie far from {scale:g}.")
+        if sample.last < scale:
+            raise NoEstimateError(
+                "The Burr XII likelihood has no maximum within floating point: so far below the "
+                "scale, the law is at its Weibull limit. Use WeibullPC."
+            )
+        raise NoEstimateError(
+            f"{_PARETO} Or leave the scale free, if times lie far from {scale:g}."
+        )
     value = profile(peak[0])
     family = _KnownScale(stats.burr12, {"loc": 0, "scale": scale}, {"c": True, "d": True}, 1.0)
     return GeneralFit(family, sample, np.log([math.exp(peak[0]) / reach, rates[peak[0]]]), value)

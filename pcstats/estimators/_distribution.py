@@ -79,12 +79,16 @@ class DistributionPC(LifeEstimator):
     def _solve(self, sample: Sample, X: Floats | None) -> GeneralFit:
         fixed = self._known()
         if not sample.n_failed + sample.n_missed:
-            raise NoEstimateError("No unit failed, so the likelihood has no finite maximum. Test longer.")
+            raise NoEstimateError(
+                "No unit failed, so the likelihood has no finite maximum. Test longer."
+            )
         theirs = scipy_fit(self.family, fixed, censored_data(sample, 2000))
         starts = [*([theirs] if theirs else []), *_guesses(self.family, fixed, sample)]
         starts = [start for start in starts if _valid(self.family, start)]
         if not starts:
-            raise ValueError(f"No valid parameters were found for {self.family.name}. Check `fixed`.")
+            raise ValueError(
+                f"No valid parameters were found for {self.family.name}. Check `fixed`."
+            )
         free = {
             name: name == "scale" or (name != "loc" and _positive(self.family, name, starts[0]))
             for name in self._names()
@@ -118,7 +122,9 @@ def _valid(family: Any, values: dict[str, float]) -> bool:
 
 
 def _positive(family: Any, name: str, values: dict[str, float]) -> bool:
-    return values[name] > 0 and not any(_valid(family, values | {name: -x}) for x in (values[name], 1e-3))
+    return values[name] > 0 and not any(
+        _valid(family, values | {name: -x}) for x in (values[name], 1e-3)
+    )
 
 
 def _guesses(family: Any, fixed: dict[str, float], sample: Sample) -> list[dict[str, float]]:
@@ -130,9 +136,13 @@ def _guesses(family: Any, fixed: dict[str, float], sample: Sample) -> list[dict[
     for values in itertools.islice(itertools.product([1.5, 0.5, 5.0], repeat=len(shapes)), 27):
         guess = {"loc": 0.0, "scale": 1.0} | fixed | dict(zip(shapes, values))
         with warnings.catch_warnings(action="ignore"):
-            low, high = family.ppf([share * edge, share * (1 - edge)], **guess | {"loc": 0, "scale": 1})
+            low, high = family.ppf(
+                [share * edge, share * (1 - edge)], **guess | {"loc": 0, "scale": 1}
+            )
             if "scale" not in fixed and "loc" in fixed:
-                guess["scale"] = np.abs(np.subtract([sample.first, sample.last], fixed["loc"])).max() / max(abs(low), abs(high))
+                guess["scale"] = np.abs(
+                    np.subtract([sample.first, sample.last], fixed["loc"])
+                ).max() / max(abs(low), abs(high))
             elif "scale" not in fixed:
                 guess["scale"] = (sample.last - sample.first) / (high - low)
             if "loc" not in fixed:
@@ -145,5 +155,7 @@ def _guesses(family: Any, fixed: dict[str, float], sample: Sample) -> list[dict[
 def _refuse_support(family: Parametric, phi: Floats, sample: Sample) -> None:
     low, high = family.family.support(**family.values(phi))
     row = int(((sample.time <= low) | (sample.time >= high)).argmax())
-    problem = f"{sample.time[row]:g} has no density under {family.family.name} with these `fixed` values."
+    problem = (
+        f"{sample.time[row]:g} has no density under {family.family.name} with these `fixed` values."
+    )
     raise sample.error("time", row, f"{problem} Check the time, or choose another family.")

@@ -58,8 +58,12 @@ class GeneralFit(Fit):
 
     def _of_life(self, function: Callable[..., Any]) -> Target:
         family = self.family
-        positive = "loc" in family.fixed and family.family.support(**family.values(self.phi))[0] >= 0
-        return self._target(lambda phi: function(**family.values(phi)), POSITIVE if positive else REAL)
+        positive = (
+            "loc" in family.fixed and family.family.support(**family.values(self.phi))[0] >= 0
+        )
+        return self._target(
+            lambda phi: function(**family.values(phi)), POSITIVE if positive else REAL
+        )
 
     def quantile(self, p: float, x: Floats | None) -> Target:
         return self._of_life(lambda **values: self.family.family.ppf(p, **values))
@@ -79,14 +83,18 @@ class GeneralFit(Fit):
                 return float(function(phi))
 
         def bound(method: str, tail: float, sign: int) -> float:
-            found = self._bound(lambda phi: to_line(value(phi), limits), method, critical(tail, sign))
+            found = self._bound(
+                lambda phi: to_line(value(phi), limits), method, critical(tail, sign)
+            )
             return from_line(found, limits)
 
         return Target(value(self.phi), bound, limits)
 
     def _bound(self, quantity: Quantity, method: str, deviate: float) -> float:
         middle = quantity(self.phi)
-        ahead, behind = ([quantity(self.phi + s * axis) for axis in self._axes.T] for s in (1e-4, -1e-4))
+        ahead, behind = (
+            [quantity(self.phi + s * axis) for axis in self._axes.T] for s in (1e-4, -1e-4)
+        )
         if not np.isfinite([*ahead, *behind]).all():
             return self._from_the_end(quantity, method, deviate)
         gradient = np.subtract(ahead, behind) / 2e-4
@@ -98,7 +106,10 @@ class GeneralFit(Fit):
         for stage in range(1, stages + 1):  # follow the region outward from the peak
             start = u * stage / (stage - 1) if stage > 1 else deviate / stages * gradient / error
             u = self._extreme(
-                lambda phi: sign * (quantity(phi) - middle) / error, deviate * stage / stages, start, u
+                lambda phi: sign * (quantity(phi) - middle) / error,
+                deviate * stage / stages,
+                start,
+                u,
             )
         found = quantity(self.phi + self._axes @ u)
         if np.abs(self._axes @ u).max() > 0.99 * _REACH:
@@ -129,18 +140,39 @@ class GeneralFit(Fit):
             return -math.asinh(max(-1e6, min(value, 1e6)) / 10) * 10 if value == value else 0.0
 
         constraints = [
-            {"type": "ineq", "fun": slack, "jac": lambda u: np.subtract(*slack(u + steps).reshape(2, -1)) / 2e-5},
-            {"type": "ineq", "fun": lambda u: _REACH - np.r_[axes @ u, -axes @ u], "jac": lambda u: np.vstack([-axes, axes])},
+            {
+                "type": "ineq",
+                "fun": slack,
+                "jac": lambda u: np.subtract(*slack(u + steps).reshape(2, -1)) / 2e-5,
+            },
+            {
+                "type": "ineq",
+                "fun": lambda u: _REACH - np.r_[axes @ u, -axes @ u],
+                "jac": lambda u: np.vstack([-axes, axes]),
+            },
         ]
         for guess in start, (start + inside) / 2, inside + 0.01 * (start - inside):
             if slack(guess)[0] > -5:
-                found = minimize(loss, guess, method="SLSQP", jac="3-point", constraints=constraints, tol=1e-11, options={"maxiter": 300})
+                found = minimize(
+                    loss,
+                    guess,
+                    method="SLSQP",
+                    jac="3-point",
+                    constraints=constraints,
+                    tol=1e-11,
+                    options={"maxiter": 300},
+                )
                 left = slack(found.x)[0]
-                at_reach = np.abs(axes @ found.x).max() > 0.99 * _REACH or gain(self.phi + axes @ found.x) > 1e6
+                at_reach = (
+                    np.abs(axes @ found.x).max() > 0.99 * _REACH
+                    or gain(self.phi + axes @ found.x) > 1e6
+                )
                 settled = found.status in (0, 8) and loss(found.x) <= loss(inside) + 1e-9
                 if settled and (abs(left) < 1e-5 or (left > 0 and at_reach)):
                     return found.x
-        raise ArithmeticError('The profile likelihood is too irregular to follow. Try method="wald".')
+        raise ArithmeticError(
+            'The profile likelihood is too irregular to follow. Try method="wald".'
+        )
 
     def law(self, X: Floats | None) -> Law:
         return self.family.law(self.phi)

@@ -39,7 +39,9 @@ def highest_peak(
     return max(peaks, key=lambda peak: peak[1], default=None)
 
 
-def _refine(profile: Callable[[float], float], low: float, x: float, high: float) -> tuple[float, float]:
+def _refine(
+    profile: Callable[[float], float], low: float, x: float, high: float
+) -> tuple[float, float]:
     for _ in range(8):
         left, middle, right = profile(x - 1e-4), profile(x), profile(x + 1e-4)
         if not left + right < 2 * middle:
@@ -51,7 +53,10 @@ def _refine(profile: Callable[[float], float], low: float, x: float, high: float
         if abs(step) < 3e-5:
             return x, middle + (right - left) * step / 4e-4
     best = minimize_scalar(
-        lambda x: -max(profile(x), -1e300), bounds=(low, high), method="bounded", options={"xatol": 1e-8}
+        lambda x: -max(profile(x), -1e300),
+        bounds=(low, high),
+        method="bounded",
+        options={"xatol": 1e-8},
     )
     return best.x, -best.fun
 
@@ -87,7 +92,9 @@ class NestedFit(Fit):
 
     def _slope(self, pick: Pick) -> float:
         low, high = (pick(*side) for side in self._beside)
-        return (to_line(high.estimate, high.limits) - to_line(low.estimate, low.limits)) / (2 * _STEP)
+        return (to_line(high.estimate, high.limits) - to_line(low.estimate, low.limits)) / (
+            2 * _STEP
+        )
 
     def covariance(self) -> tuple[Floats, Floats]:
         """That of the inner estimates at a known x, plus their drift with x."""
@@ -129,7 +136,9 @@ class NestedFit(Fit):
         if math.isinf(middle):
             return centre.estimate
         slope = self._slope(pick)
-        error = math.sqrt(error**2 + slope**2 * self._variance) if math.isfinite(slope) else math.inf
+        error = (
+            math.sqrt(error**2 + slope**2 * self._variance) if math.isfinite(slope) else math.inf
+        )
         return from_line(middle + deviate * error, centre.limits)
 
     def _reach(self, floor: float, direction: int) -> tuple[float, bool]:
@@ -143,7 +152,9 @@ class NestedFit(Fit):
             after = min(max(x + direction * step, self.span[0]), self.span[1])
             next_height = self.inner(after).log_likelihood
             if next_height <= floor:
-                return brentq(lambda x: self.inner(x).log_likelihood - floor, x, after, xtol=1e-10), False
+                return brentq(
+                    lambda x: self.inner(x).log_likelihood - floor, x, after, xtol=1e-10
+                ), False
             if next_height > height + 1e-7 and self._spikes(direction):
                 break
             x, height, step = after, next_height, min(1.3 * step, 0.5)
@@ -161,7 +172,9 @@ class NestedFit(Fit):
         (low, low_open), (high, high_open) = self._reach(floor, -1), self._reach(floor, 1)
         if centre.bound is None:
             end, is_open = (high, high_open) if sign * self._slope(pick) > 0 else (low, low_open)
-            return pick(self.best, math.copysign(math.inf, end - self.x) if is_open else end).estimate
+            return pick(
+                self.best, math.copysign(math.inf, end - self.x) if is_open else end
+            ).estimate
 
         def loss(x: float) -> float:
             fit = self.inner(x)
@@ -170,21 +183,29 @@ class NestedFit(Fit):
             value = target.bound(fit.method("profile", _NO_SIMULATIONS), ndtr(-left), sign)
             return -sign * max(-1e300, min(to_line(value, target.limits), 1e300))
 
-        grid = np.unique(np.r_[np.linspace(low, self.x, 7), self.x + (high - self.x) * np.linspace(0, 1, 7) ** 2])
+        grid = np.unique(
+            np.r_[np.linspace(low, self.x, 7), self.x + (high - self.x) * np.linspace(0, 1, 7) ** 2]
+        )
         losses = [loss(x) for x in grid]
         at = int(np.argmin(losses))
         best = losses[at]
         if abs(best) < 1e300:
             around = grid[max(at - 1, 0)], grid[min(at + 1, len(grid) - 1)]
             with np.errstate(all="ignore"):
-                found = minimize_scalar(loss, bounds=around, method="bounded", options={"xatol": 1e-5})
+                found = minimize_scalar(
+                    loss, bounds=around, method="bounded", options={"xatol": 1e-5}
+                )
             best = min(best, found.fun)
             # Still climbing at the limit of the family: the parameter runs off with x.
             for end, is_open, inward in (0, low_open, 1), (-1, high_open, -1):
                 at_limit = is_open and grid[end] in self.span and losses[end] <= best + 1e-4
-                if at_limit and loss(grid[end] + inward) - losses[end] > 1e-3 * (1 + abs(best) * 1e-2):
+                if at_limit and loss(grid[end] + inward) - losses[end] > 1e-3 * (
+                    1 + abs(best) * 1e-2
+                ):
                     best = -1e300
-        return from_line(-sign * best if abs(best) < 1e300 else -sign * best * math.inf, centre.limits)
+        return from_line(
+            -sign * best if abs(best) < 1e300 else -sign * best * math.inf, centre.limits
+        )
 
     def law(self, X: Floats | None) -> Any:
         return self.best.law(None)

@@ -23,10 +23,14 @@ class Peak(NamedTuple):
     found: bool
 
 
-def _derivatives(function: Function, point: Floats, value: float, axes: Floats) -> tuple[Floats, Floats]:
+def _derivatives(
+    function: Function, point: Floats, value: float, axes: Floats
+) -> tuple[Floats, Floats]:
     size, step = len(point), max(1e-3, 5e-4 * abs(value) ** 0.25)
     eye = np.eye(size)
-    moves = (eye[:, None] + np.triu(np.ones((size, size)), 1)[..., None] * eye)[np.triu_indices(size)]
+    moves = (eye[:, None] + np.triu(np.ones((size, size)), 1)[..., None] * eye)[
+        np.triu_indices(size)
+    ]
     ahead, behind = function(point + step * np.vstack([moves, -moves]) @ axes.T).reshape(2, -1)
     odd, even = np.zeros((2, size, size))
     with np.errstate(invalid="ignore"):

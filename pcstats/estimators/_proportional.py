@@ -59,7 +59,9 @@ class ProportionalFit(Fit):
     def log_likelihood(self) -> float:  # type: ignore[override]
         return log_likelihood(self.law(None), self.sample)
 
-    def _of_theta(self, function: Callable[[float], float], limits: tuple[float, float], rising: int) -> Target:
+    def _of_theta(
+        self, function: Callable[[float], float], limits: tuple[float, float], rising: int
+    ) -> Target:
         scale = self._inner.parameters()["scale"].bound
         assert scale is not None
 
@@ -82,11 +84,15 @@ class ProportionalFit(Fit):
         return self._of_theta(life, self._support, -1)
 
     def survival(self, t: float, x: Floats | None) -> Target:
-        return self._inner.survival(float(cumulative_hazard(self._baseline, np.array([t]))[0]), None)
+        return self._inner.survival(
+            float(cumulative_hazard(self._baseline, np.array([t]))[0]), None
+        )
 
     def mean(self, x: Floats | None) -> Target:
         quantiles = Quantiles(self._baseline)
-        return self._of_theta(lambda theta: moment(OneWait(theta), quantiles, 1, 0.0).over(), self._support, -1)
+        return self._of_theta(
+            lambda theta: moment(OneWait(theta), quantiles, 1, 0.0).over(), self._support, -1
+        )
 
     def covariance(self) -> tuple[Floats, Floats]:
         return np.array([self.theta]), self._inner.standard_covariance[:1, :1]

@@ -25,19 +25,25 @@ class Slices(Protocol):
 
 
 class ExtremeSlices:
-    """With S = sum of w exp(theta r) over all units, S exp(delta) is a gamma variable."""
+    """With S = sum of w exp(theta r) over all units, S exp(delta) is a gamma variable.
 
-    def __init__(self, r: Floats, failed: Floats, removed: Floats, theta: Floats) -> None:
-        self._m, top = failed.sum(), r.max()
+    Its shape is the number of failures, or `count` to bound the hazard of only so many of them.
+    """
+
+    def __init__(
+        self, r: Floats, failed: Floats, removed: Floats, theta: Floats, count: float | None = None
+    ) -> None:
+        m, top = failed.sum(), r.max()
+        self._count = count or m
         below = r - top
         self._log_sum = np.empty(len(theta))
         extreme.log_sums(below, failed + removed, theta, self._log_sum)
-        self.log_mass = theta * (failed @ below) - self._m * self._log_sum
+        self.log_mass = theta * (failed @ below) - m * self._log_sum
         self._log_sum += theta * top
 
     def tail(self, delta: Floats, sign: int) -> Floats:
         share = special.gammaincc if sign > 0 else special.gammainc
-        return share(self._m, np.exp(np.minimum(delta + self._log_sum, 700)))
+        return share(self._count, np.exp(np.minimum(delta + self._log_sum, 700)))
 
 
 class NumericalSlices:

@@ -79,7 +79,9 @@ class ThresholdFit(NestedFit):
         gap, since = self._unit * math.exp(x), self.sample.since
         return solve(
             WEIBULL,
-            self.sample.mapped(self._after + gap, None if since is None else since - self._first + gap),
+            self.sample.mapped(
+                self._after + gap, None if since is None else since - self._first + gap
+            ),
         )
 
     def _spikes(self, direction: int) -> bool:

@@ -56,7 +56,9 @@ class Parametric:
         with np.errstate(all="ignore"):
             return np.array(
                 [
-                    np.log(values[name]) if positive else values[name] / (self.unit if name == "loc" else 1)
+                    np.log(values[name])
+                    if positive
+                    else values[name] / (self.unit if name == "loc" else 1)
                     for name, positive in self.free.items()
                 ]
             )
@@ -90,15 +92,23 @@ def censored_data(sample: Sample, most: int) -> stats.CensoredData:
         listed = np.diff(np.ceil(np.cumsum(counts[order]) * share - 1e-9), prepend=0)
         return np.repeat(order, listed.astype(np.int64))
 
-    parts = {"uncensored": sample.time[rows(sample.failed)], "right": sample.time[rows(sample.removed)]}
+    parts = {
+        "uncensored": sample.time[rows(sample.failed)],
+        "right": sample.time[rows(sample.removed)],
+    }
     if sample.missed is not None and sample.since is not None:
         unseen = rows(sample.missed)
         spans = np.column_stack([sample.since[unseen], sample.time[unseen]])
-        parts |= {"left": spans[spans[:, 0] == -np.inf, 1], "interval": spans[spans[:, 0] > -np.inf]}
+        parts |= {
+            "left": spans[spans[:, 0] == -np.inf, 1],
+            "interval": spans[spans[:, 0] > -np.inf],
+        }
     return stats.CensoredData(**parts)
 
 
-def scipy_fit(family: Any, fixed: dict[str, float], data: stats.CensoredData) -> dict[str, float] | None:
+def scipy_fit(
+    family: Any, fixed: dict[str, float], data: stats.CensoredData
+) -> dict[str, float] | None:
     """SciPy's own estimates, or None if it fails."""
     names = [*shape_names(family), "loc", "scale"]
     try:

@@ -117,10 +117,16 @@ class GLMRemovals(Plan):
             open_tests = binomial.wait(now, hazard, spare, self.m - stage)
             lifetime.invert(now)
             if open_tests and stage < self.m - 1:
-                intercept, drawn, u = self._intercepts[stage], removed[:, stage], rng.random(open_tests)
+                intercept, drawn, u = (
+                    self._intercepts[stage],
+                    removed[:, stage],
+                    rng.random(open_tests),
+                )
                 if binomial.withdraw(code, intercept, self.slope, before, now, u, spare, drawn):
                     rows = np.flatnonzero(drawn < 0)
-                    drawn[rows] = rng.binomial(spare[rows], self._chance(stage, (now - before)[rows]))
+                    drawn[rows] = rng.binomial(
+                        spare[rows], self._chance(stage, (now - before)[rows])
+                    )
                     spare[rows] -= drawn[rows]
             before = now
         time[:], removed[:, -1] = stages.T, spare

@@ -30,7 +30,9 @@ def _no_steps(case: Case) -> str | None:
 def _line(case: Case, location: float, sigma: float, route: str, limit: float) -> Finding:
     """Judge a line through the residuals, whose own is location 0 and sigma 1."""
     rows = case.residuals
-    rows = Sample.of(rows.time, rows.failed + (0 if rows.missed is None else rows.missed), rows.removed)
+    rows = Sample.of(
+        rows.time, rows.failed + (0 if rows.missed is None else rows.missed), rows.removed
+    )
     try:
         own = solve(Family("", "", case.law, False, "", "scale"), rows).standard_covariance
     except NoEstimateError:
@@ -53,7 +55,11 @@ def rank_regression(case: Case) -> Finding:
 
 
 def best_linear(case: Case) -> Finding:
-    reason = "the model has covariates" if case.X is not None else case.sample.why_not_type2(allow_missed=True)
+    reason = (
+        "the model has covariates"
+        if case.X is not None
+        else case.sample.why_not_type2(allow_missed=True)
+    )
     if reason is not None:
         return skipped(f"it needs a progressive Type-II sample, and {reason}")
     if not 3 <= case.sample.n_failed <= _MOST_FOR_BLUE or np.ptp(case.residuals.time) == 0:

@@ -45,7 +45,10 @@ class Case:
         model: Any = self.model
         if self.X is None:
             return np.array([getattr(model, f"{name}_") for name in model._names()], dtype=float)
-        spread, line = [getattr(model, f"{model._family.spread}_")], [model.intercept_, *model.coef_]
+        spread, line = (
+            [getattr(model, f"{model._family.spread}_")],
+            [model.intercept_, *model.coef_],
+        )
         return np.array(spread + line if model._family.log_time else line + spread, dtype=float)
 
     def distribution(self, values: Floats) -> Distribution:
@@ -55,7 +58,9 @@ class Case:
         family = model._family
         spread, intercept, *coef = values if family.log_time else np.roll(values, 1)
         line = intercept + self.X @ coef
-        return family.freeze(np.exp(line) if family.log_time else line, 1 / spread if family.inverse else spread)
+        return family.freeze(
+            np.exp(line) if family.log_time else line, 1 / spread if family.inverse else spread
+        )
 
     def log_likelihood(self, values: Floats) -> float:
         try:

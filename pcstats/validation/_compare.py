@@ -92,7 +92,9 @@ def compare_models(
     'threshold_weibull'
     """
     rows = as_sample(sample)
-    centre = None if X is None else aligned(covariates(WeibullPC(), X, reset=True), rows).mean(axis=0)
+    centre = (
+        None if X is None else aligned(covariates(WeibullPC(), X, reset=True), rows).mean(axis=0)
+    )
     if estimators is None:
         estimators = default_models(X is not None)
     if isinstance(estimators, Mapping):
@@ -101,7 +103,9 @@ def compare_models(
         models = [estimators] if isinstance(estimators, LifeEstimator) else estimators
         named = [(_label(model), model) for model in models]
     if not named or not all(isinstance(model, LifeEstimator) for _, model in named):
-        raise ValueError("estimators must hold one or more lifetime estimators, such as WeibullPC().")
+        raise ValueError(
+            "estimators must hold one or more lifetime estimators, such as WeibullPC()."
+        )
     table = []
     for _, estimator in track(named, len(named), "Models"):
         model = clone(estimator)

@@ -60,7 +60,9 @@ def cross_check(
     True
     """
     if not isinstance(estimator, LifeEstimator):
-        raise ValueError(f"cross_check takes a lifetime estimator, such as WeibullPC(), not {estimator!r}.")
+        raise ValueError(
+            f"cross_check takes a lifetime estimator, such as WeibullPC(), not {estimator!r}."
+        )
     arguments = (sample, None) if X is None else (X, sample)
     if not estimator.__sklearn_is_fitted__():
         estimator = clone(estimator).fit(*arguments)
@@ -70,7 +72,9 @@ def cross_check(
     case = Case(estimator, rows, values if estimator._fitted.n_features else None, random_state)
     possible = np.isfinite(case.log_likelihood(case.estimates))
     findings = [
-        check(case) if possible or name == "log_likelihood" else skipped("the estimates rule this sample out")
+        check(case)
+        if possible or name == "log_likelihood"
+        else skipped("the estimates rule this sample out")
         for name, check in track(_CHECKS.items(), len(_CHECKS), "Checks")
     ]
     frame = pd.DataFrame(findings, index=pd.Index(list(_CHECKS), name="check"))

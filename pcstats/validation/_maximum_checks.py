@@ -22,7 +22,9 @@ def _axes(case: Case) -> Floats:
     units, core = case.model._fitted.covariance()
     errors = np.sqrt(np.diag(core))
     free = errors > 0
-    sizes, directions = np.linalg.eigh(core[np.ix_(free, free)] / np.outer(errors[free], errors[free]))
+    sizes, directions = np.linalg.eigh(
+        core[np.ix_(free, free)] / np.outer(errors[free], errors[free])
+    )
     axes = np.zeros((free.sum(), len(units)))
     axes[:, free] = (directions * np.sqrt(np.abs(sizes))).T * (units * errors)[free]
     return axes
@@ -49,7 +51,8 @@ def zero_score(case: Case) -> Finding:
     if isinstance(case.model, ExponentialBLUE):
         return skipped(_NOT_A_MAXIMUM)
     slopes = [
-        (case.log_likelihood(case.estimates + axis) - case.log_likelihood(case.estimates - axis)) / 2e-5
+        (case.log_likelihood(case.estimates + axis) - case.log_likelihood(case.estimates - axis))
+        / 2e-5
         for axis in 1e-5 * _axes(case)
     ]
     distance = math.hypot(*slopes) if np.isfinite(slopes).all() else math.inf
@@ -96,7 +99,9 @@ def _scipys_own(case: Case) -> float | None:
     lifetime = Lifetime(dist)
     if lifetime.name is None and not hasattr(model, "fixed"):
         return None
-    values = dict(zip(shape_names(dist.dist), lifetime.shapes), loc=lifetime.loc, scale=lifetime.scale)
+    values = dict(
+        zip(shape_names(dist.dist), lifetime.shapes), loc=lifetime.loc, scale=lifetime.scale
+    )
     fixed = {"c" if name == "shape" else name: value for name, value in model._known().items()}
     if model._positive:
         fixed["loc"] = 0.0

@@ -16,7 +16,9 @@ _KINDS = ("failed", "removed", "missed")
 
 
 def _counts(sample: Sample) -> Floats:
-    return np.array([sample.failed, sample.removed, 0 * sample.time if sample.missed is None else sample.missed])
+    return np.array(
+        [sample.failed, sample.removed, 0 * sample.time if sample.missed is None else sample.missed]
+    )
 
 
 def _with(sample: Sample, counts: Floats) -> Sample:
@@ -40,10 +42,14 @@ def one_unit(case: Case) -> Finding:
         for kind in np.flatnonzero(counts.any(axis=1))
         for measure in measures
     }
-    found = []
+    found, last = [], sample.time == sample.last
     for kind, row in sorted(suspects):
         fewer = counts.copy()
         fewer[kind, row] -= min(1, fewer[kind, row])
+        if case.X is None and kind == 0 and last[row] and not (last.all() or fewer[0, last].any()):
+            # A mistyped last failure drags its survivors along, so end the test one row earlier.
+            fewer[1, np.where(last, -np.inf, sample.time).argmax()] += fewer[1, last].sum() + 1
+            fewer[1, last] = 0
         if not fewer.any():
             continue
         part = _with(sample, fewer)
@@ -51,7 +57,13 @@ def one_unit(case: Case) -> Finding:
             without = case.refit(part, case.X).log_likelihood
         except ValueError:  # no estimate, or no longer a sample that the model takes
             continue
-        found.append((2 * (without - log_likelihood(case.model._fitted.law(_rows(case, part)), part)), kind, row))
+        found.append(
+            (
+                2 * (without - log_likelihood(case.model._fitted.law(_rows(case, part)), part)),
+                kind,
+                row,
+            )
+        )
     if not found:
         return skipped("there is no estimate without any one of the extreme units")
     pull, kind, row = max(found)
@@ -83,7 +95,9 @@ def held_out(case: Case) -> Finding:
         except ValueError:
             return skipped("a fold is not a sample that this model takes")
         part = _with(sample, held)
-        theirs, ours = (row_terms(each.law(_rows(case, part)), part) for each in (fit, case.model._fitted))
+        theirs, ours = (
+            row_terms(each.law(_rows(case, part)), part) for each in (fit, case.model._fitted)
+        )
         possible = np.isfinite(theirs)  # a fitted threshold can lie above a held-out failure
         outside, inside = outside + theirs[possible].sum(), inside + ours[possible].sum()
         scored += _counts(part)[:, possible].sum()

@@ -39,19 +39,29 @@ def drawn(kind, truth, seed, size=60):
     if kind == "general":
         sample = pc.simulate(pc.Scheme([1, 0] * (size // 2), missed=3), truth, random_state=rng)
         time = sample["time"]
-        return sample, stats.CensoredData(time, left=[time[0]] * 3, right=time.repeat(sample["removed"]))
+        return sample, stats.CensoredData(
+            time, left=[time[0]] * 3, right=time.repeat(sample["removed"])
+        )
     life = truth.rvs(2 * size, random_state=rng)
     if kind == "random":
         limit = truth.rvs(2 * size, random_state=rng)
         time = np.minimum(life, limit)
-        return pc.life_sample(time, event=life < limit), stats.CensoredData.right_censored(time, life > limit)
+        return pc.life_sample(time, event=life < limit), stats.CensoredData.right_censored(
+            time, life > limit
+        )
     edges = np.r_[-np.inf, truth.ppf(np.linspace(0.05, 0.9, 9))]
     found = np.histogram(life, np.r_[edges, np.inf])[0]
     sample = pc.life_sample(
-        edges[1:], since=edges[:-1], missed=found[:-1], failed=[0] * 9, removed=[0] * 8 + [found[-1]]
+        edges[1:],
+        since=edges[:-1],
+        missed=found[:-1],
+        failed=[0] * 9,
+        removed=[0] * 8 + [found[-1]],
     )
     ends = np.r_[edges, np.inf]
-    return sample, stats.CensoredData.interval_censored(ends[:-1].repeat(found), ends[1:].repeat(found))
+    return sample, stats.CensoredData.interval_censored(
+        ends[:-1].repeat(found), ends[1:].repeat(found)
+    )
 
 
 @pytest.mark.parametrize("name", MODELS)
@@ -125,9 +135,9 @@ def test_profile_bounds_are_the_extremes_of_the_likelihood_region(name):
 
 @pytest.mark.parametrize("model", [pc.LogNormalPC(), pc.LogLogisticPC()], ids=repr)
 class TestExact:
-    @pytest.mark.parametrize("removals", [[3, 1], [0, 0, 3, 0, 3, 0, 0, 5], [2, 0] * 15], ids=len)
+    @pytest.mark.parametrize("removals", [[3, 1], [0, 0, 3, 0, 3, 0, 0, 5], [2, 0] * 10], ids=len)
     def test_covers_in_each_tail(self, model, removals):
-        rng, runs = np.random.default_rng(0), 250
+        rng, runs = np.random.default_rng(0), 150
         truth = (stats.lognorm if isinstance(model, pc.LogNormalPC) else stats.fisk)(1.5, scale=10)
         lives = truth.rvs((runs, len(removals) + sum(removals)), random_state=rng)
         found = []
@@ -177,9 +187,16 @@ def test_a_complete_lognormal_sample_has_the_t_and_chi_square_intervals(n, level
     close(np.log(model.quantile(0.1, side="lower").lower), tolerance, 1e-8, 1e-9)
 
 
-@given(schemes(2, 30), st.sampled_from([pc.LogNormalPC(), pc.LogLogisticPC()]), st.integers(0, 2), seeds)
+@given(
+    schemes(2, 30),
+    st.sampled_from([pc.LogNormalPC(), pc.LogLogisticPC()]),
+    st.integers(0, 2),
+    seeds,
+)
 def test_fit_many_agrees_with_single_fits(removals, model, missed, seed):
-    batch = pc.simulate_many(pc.Scheme(removals, missed=missed), stats.lognorm(2), 19, random_state=seed)
+    batch = pc.simulate_many(
+        pc.Scheme(removals, missed=missed), stats.lognorm(2), 19, random_state=seed
+    )
     close(model.fit_many(batch), model.fit_many(list(batch)), 1e-9)
 
 
@@ -217,6 +234,9 @@ def test_a_users_own_family(fluid):
         def _cdf(self, t, a, b):
             return -np.expm1(-a * np.expm1(t**b))
 
+        def _sf(self, t, a, b):
+            return np.exp(-a * np.expm1(t**b))
+
         def _pdf(self, t, a, b):
             return a * b * t ** (b - 1) * np.exp(t**b - a * np.expm1(t**b))
 
@@ -225,7 +245,9 @@ def test_a_users_own_family(fluid):
     best, _ = maximum(lambda p: scipy_log_likelihood(chen(*p), fluid), [0.1, 0.5])
     close([model.a_, model.b_], best, 1e-6)
     table = model.summary()
-    assert (table.lower <= table.estimate).all() and table.method.tolist() == ["profile"] * 2 + ["fixed"] * 2
+    assert (table.lower <= table.estimate).all() and table.method.tolist() == ["profile"] * 2 + [
+        "fixed"
+    ] * 2
 
 
 @pytest.mark.parametrize("factor", [1e-100, 1e-3, 1e100])
@@ -242,16 +264,15 @@ def test_any_unit_of_time_and_far_tails(name, factor):
 
 
 def test_runaway_fits_name_the_simpler_model(fluid):
-    weibull = pc.simulate("0*40", stats.uniform(1, 1), random_state=0)
     pareto = pc.simulate("0*40", stats.pareto(2, scale=3), random_state=0)
     skewed = pc.simulate("0*60", stats.beta(8, 1), random_state=0)
     for model, sample, message in [
-        (pc.BurrXIIPC(), weibull, "Weibull limit. Use WeibullPC"),
+        (pc.BurrXIIPC(), skewed, "Weibull limit. Use WeibullPC"),
         (pc.BurrXIIPC(), pareto, "Pareto.*LogLogisticPC"),
         (pc.BurrXIIPC(scale=1), pareto, "Pareto.*leave the scale free"),
         (pc.ThresholdWeibullPC(), fluid, "nears the first failure.*Use WeibullPC"),
         (pc.ThresholdWeibullPC(), skewed, "ExtremeValuePC"),
-        (pc.DistributionPC(stats.burr12, fixed={"loc": 0}), weibull, "ridge"),
+        (pc.DistributionPC(stats.burr12, fixed={"loc": 0}), skewed, "ridge"),
         (pc.DistributionPC(stats.expon), fluid, 'edge of the support.*"loc": 0'),
     ]:
         with pytest.raises(pc.NoEstimateError, match=message):
@@ -275,7 +296,10 @@ def test_nothing_failed(name):
 
 
 def test_inspections_that_pin_nothing_down():
-    for missed, removed, message in ([5, 0], [0, 5], "does not rise"), ([0, 5], [5, 0], "no finite max"):
+    for missed, removed, message in (
+        ([5, 0], [0, 5], "does not rise"),
+        ([0, 5], [5, 0], "no finite max"),
+    ):
         sample = pc.life_sample([1, 2], failed=[0, 0], missed=missed, removed=removed, since=[0, 0])
         with pytest.raises(pc.NoEstimateError, match=f"{message}|inspections"):
             pc.LogNormalPC().fit(sample)

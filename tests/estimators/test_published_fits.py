@@ -91,4 +91,7 @@ def test_inspected_cracks():  # R's survival, and its tests
     )  # fmt: skip
     table = pc.WeibullPC().fit(sample).summary()
     logs, errors = np.log(table.estimate), table.std_error / table.estimate
-    matches([logs["scale"], errors["scale"], -logs["shape"], errors["shape"]], "7.6880 0.0744 -0.3953 0.0987")
+    matches(
+        [logs["scale"], errors["scale"], -logs["shape"], errors["shape"]],
+        "7.6880 0.0744 -0.3953 0.0987",
+    )

@@ -50,7 +50,7 @@ def test_check_estimator_without_covariates(model):
     """Three-parameter families have no maximum on many of the checks' few distinct times."""
     results = check_estimator(model, on_fail=None, on_skip=None)
     errors = [result["exception"] for result in results if result["status"] == "failed"]
-    assert all(isinstance(error.__cause__ or error, pc.NoEstimateError) for error in errors)
+    assert all(isinstance(error.__context__ or error, pc.NoEstimateError) for error in errors)
     assert not errors or len(model._names()) - len(model._known()) == 3
 
 

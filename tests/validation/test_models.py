@@ -34,7 +34,10 @@ def test_a_model_that_cannot_be_fitted_gets_a_reason(fluid):
 
 
 def accelerated(seed):
-    parts = [pc.simulate("1*8", stats.weibull_min(2, scale=s), random_state=seed + s) for s in (1000, 3000, 9000)]
+    parts = [
+        pc.simulate("1*8", stats.weibull_min(2, scale=s), random_state=seed + s)
+        for s in (1000, 3000, 9000)
+    ]
     return pd.DataFrame({"stress": np.repeat([3.0, 2, 1], 8)}), np.concatenate(parts)
 
 
@@ -59,7 +62,10 @@ def censored_at_random(seed):
 @pytest.mark.parametrize(
     "case",
     [
-        lambda seed: (pc.WeibullPC(), pc.simulate("0*2, 3, 0, 3, 0*2, 5", WEIBULL, random_state=seed)),
+        lambda seed: (
+            pc.WeibullPC(),
+            pc.simulate("0*2, 3, 0, 3, 0*2, 5", WEIBULL, random_state=seed),
+        ),
         lambda seed: (pc.LogNormalPC(), pc.simulate("1*40", stats.lognorm(1), random_state=seed)),
         lambda seed: (pc.WeibullPC(), censored_at_random(seed)),
         lambda seed: (pc.WeibullPC(), *accelerated(seed)[::-1]),
@@ -89,7 +95,9 @@ def test_every_estimator_is_checked_and_tampering_is_seen(model, truth):
     assert not failing(model.fit(sample), sample)
     name = f"{model.params_.index[-1]}_"
     setattr(model, name, getattr(model, name) * 0.97)
-    expected = {"log_likelihood"} | (set() if isinstance(model, pc.ExponentialBLUE) else {"score", "scipy"})
+    expected = {"log_likelihood"} | (
+        set() if isinstance(model, pc.ExponentialBLUE) else {"score", "scipy"}
+    )
     assert expected <= failing(model, sample)
 
 
@@ -97,7 +105,9 @@ def test_a_wrong_family_is_flagged():
     sample = pc.simulate("1*150", stats.lognorm(1), random_state=0)
     assert "goodness_of_fit" in failing(pc.WeibullPC(), sample)
     life = np.r_[WEIBULL.rvs(100, random_state=0), 900 + WEIBULL.rvs(100, random_state=1)]
-    assert "kaplan_meier" in failing(pc.WeibullPC(), pc.life_sample(np.minimum(life, 1050), event=life < 1050))
+    assert "kaplan_meier" in failing(
+        pc.WeibullPC(), pc.life_sample(np.minimum(life, 1050), event=life < 1050)
+    )
 
 
 @pytest.mark.parametrize(("row", "factor"), [(-1, 100), (0, 1e-8)])
@@ -106,7 +116,12 @@ def test_a_gross_outlier_is_flagged(row, factor):
     sample["time"][row] *= factor
     table = pc.cross_check(pc.WeibullPC(), sample)
     assert not table.ok["influence"] and f"at {sample['time'][row]:g}" in table.finding["influence"]
-    assert not table.ok["held_out"] or not table.ok["rank_regression"]
+    assert not table.ok["rank_regression"]
+
+
+def test_a_fit_that_predicts_badly_is_flagged():
+    life = np.r_[WEIBULL.rvs(40, random_state=0), 3000]
+    assert "held_out" in failing(pc.WeibullPC(), life)
 
 
 def test_the_blue_is_flagged_when_the_scale_is_far_off():

@@ -1,0 +1,14 @@
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pcstats._typing import Floats
+
+class Chain:
+    finished: bool
+    def __init__(self, table: Floats, m: int, criterion: Sequence[float]) -> None: ...
+    def evaluate(self, gone: NDArray[np.int32]) -> Floats: ...
+    def sift(
+        self, steps: int, times: Floats, values: Floats, found: NDArray[np.int32], scores: Floats
+    ) -> tuple[int, int]: ...
