@@ -9,6 +9,9 @@ from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 
 KERNELS = Path("pcstats/_kernels")
+# Builds for testing; see .ci/kernels.
+BUILD = os.environ.get("PCSTATS_BUILD", "")
+EXTRA = {"": [], "plain": ["-DPC_PLAIN"], "checked": ["-fsanitize=address", "-O2"]}[BUILD]
 
 
 class BuildKernels(build_ext):
@@ -25,7 +28,7 @@ class BuildKernels(build_ext):
             if platform.machine() == "x86_64" and platform.system() == "Linux":
                 flags.append("-mprefer-vector-width=512")
             for extension in self.extensions:
-                extension.extra_compile_args = flags
+                extension.extra_compile_args, extension.extra_link_args = flags + EXTRA, EXTRA
         super().build_extensions()
 
 
@@ -41,12 +44,12 @@ setup(
             )
             for source in sorted(KERNELS.glob("*.pyx"))
         ],
-        build_dir="build/cython",
+        build_dir=f"build/cython{BUILD}",
         compiler_directives={
             "language_level": 3,
-            "boundscheck": False,
+            "boundscheck": BUILD == "checked",
             "wraparound": False,
-            "initializedcheck": False,
+            "initializedcheck": BUILD == "checked",
             "cdivision": True,
         },
     ),

@@ -10,9 +10,11 @@ __version__ = "0.1.0"
 
 if TYPE_CHECKING:
     from pcstats import datasets as datasets
+    from pcstats import plot as plot
     from pcstats._errors import NoEstimateError as NoEstimateError
     from pcstats._estimate import Estimate as Estimate
     from pcstats.data._folds import EventKFold as EventKFold
+    from pcstats.data._read import read_life_data as read_life_data
     from pcstats.data._units import expand_units as expand_units
     from pcstats.data._validate import life_sample as life_sample
     from pcstats.estimators._blue import ExponentialBLUE as ExponentialBLUE
@@ -77,11 +79,12 @@ if TYPE_CHECKING:
     from pcstats.validation._result import MonteCarloResult as MonteCarloResult
     from pcstats.validation._spacings import SpacingsTest as SpacingsTest
 
-_MODULES = ["datasets"]
+_MODULES = ["datasets", "plot"]
 _NAMES = {
     "_errors": "NoEstimateError",
     "_estimate": "Estimate",
     "data._folds": "EventKFold",
+    "data._read": "read_life_data",
     "data._units": "expand_units",
     "data._validate": "life_sample",
     "estimators._blue": "ExponentialBLUE",
@@ -124,7 +127,7 @@ _NAMES = {
 }
 _HOMES = {name: module for module, names in _NAMES.items() for name in names.split()}
 
-__all__ = sorted(["datasets", *_HOMES])
+__all__ = sorted(["datasets", *_HOMES])  # `import *` must not need matplotlib
 
 if not TYPE_CHECKING:
 

@@ -4,6 +4,7 @@ import sys
 from importlib.machinery import EXTENSION_SUFFIXES
 from pathlib import Path
 
+import matplotlib
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -13,6 +14,8 @@ ROOT = Path(__file__).resolve().parents[1]
 # it would hide the installed package.
 if not any((ROOT / f"pcstats/_kernels/vmath{suffix}").exists() for suffix in EXTENSION_SUFFIXES):
     sys.path[:] = [entry for entry in sys.path if Path(entry).resolve() != ROOT]
+
+matplotlib.use("Agg")
 
 settings.register_profile(
     "seeded",
@@ -30,3 +33,10 @@ def fluid():
     import pcstats as pc
 
     return pc.datasets.load_insulating_fluid()
+
+
+@pytest.fixture(autouse=True)
+def close_figures():
+    yield
+    if "matplotlib.pyplot" in sys.modules:
+        sys.modules["matplotlib.pyplot"].close("all")

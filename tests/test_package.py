@@ -38,7 +38,7 @@ def test_every_kernel_has_a_stub():
     assert {path.stem for path in kernels.glob("*.pyx")} == {p.stem for p in kernels.glob("*.pyi")}
 
 
-@pytest.mark.parametrize("name", pc.__all__)
+@pytest.mark.parametrize("name", [*pc.__all__, "plot"])
 def test_public_names_have_an_example(name):
     value = getattr(pc, name)
     members = (

@@ -3,11 +3,20 @@
 import argparse
 from typing import Any
 
+EXAMPLES = """\
+examples:
+  pcstats fit examples/insulating_fluid.csv --compare --plot fluid.png
+  pcstats plan 20 8 --shape 2 --scale 1000
+"""
+_MODELS = "weibull exponential lognormal loglogistic extreme_value burr threshold_weibull best"
 _FIT_EXAMPLES = """\
 examples:
   pcstats fit examples/insulating_fluid.csv
   pcstats fit test.csv --b-life 1 10 --level 0.9 --side lower
   pcstats fit test.csv --shape 2 --json
+  pcstats fit test.xlsx --sheet Rig4 --status Censor --failure 0 --compare
+  pcstats fit test.csv --group supplier --plot suppliers.png
+  pcstats fit examples/accelerated.csv --covariates celsius --at celsius=60
 """
 _PLAN_EXAMPLES = """\
 examples:
@@ -27,11 +36,31 @@ def _add_fit(commands: Any) -> None:
     fit = commands.add_parser(
         "fit",
         help="fit a life test and bound its B-lives",
-        description="Fit a Weibull law to a life test, with exact intervals where they exist.",
+        description="Fit a law of life to a test, with exact intervals where they exist.",
         epilog=_FIT_EXAMPLES,
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
-    fit.add_argument("file", metavar="FILE", help="a CSV file with the columns time and removed")
+    fit.add_argument("file", metavar="FILE", help="a CSV, TSV or Excel file")
+    fit.add_argument(
+        "--model",
+        choices=_MODELS.split(),
+        default="weibull",
+        metavar="MODEL",
+        help=f"one of {_MODELS.replace(' ', ', ')} (by AICc); default: weibull",
+    )
+    fit.add_argument("--compare", action="store_true", help="rank the models side by side")
+    fit.add_argument(
+        "--covariates", nargs="+", default=[], metavar="COLUMN", help="stresses to regress on"
+    )
+    fit.add_argument(
+        "--at",
+        nargs="+",
+        default=[],
+        metavar="COLUMN=VALUE",
+        help="where to give the B-lives (default: the means)",
+    )
+    fit.add_argument("--group", metavar="COLUMN", help="fit each value of this column on its own")
+    fit.add_argument("--plot", metavar="IMAGE", help="save a plot as .png, .svg or .pdf")
     fit.add_argument("--shape", type=float, help="hold the Weibull shape at this value")
     fit.add_argument(
         "--b-life",
@@ -42,12 +71,38 @@ def _add_fit(commands: Any) -> None:
         help="percentages failed to give the life for (default: 1 10 50)",
     )
     fit.add_argument("--level", type=float, default=0.95, help="confidence (default: 0.95)")
-    fit.add_argument("--side", choices=["both", "lower", "upper"], default="both")
     fit.add_argument(
-        "--method", choices=["auto", "exact", "profile", "wald", "bootstrap"], default="auto"
+        "--side", choices=["both", "lower", "upper"], default="both", help="which bounds to give"
+    )
+    fit.add_argument(
+        "--method",
+        choices=["auto", "exact", "profile", "wald", "bootstrap"],
+        default="auto",
+        help="for the intervals",
     )
     fit.add_argument("--seed", type=int, default=0, help="for simulations (default: 0)")
     fit.add_argument("--json", action="store_true", help="print JSON instead of a table")
+    file = fit.add_argument_group("reading the file, where its layout is not recognised")
+    file.add_argument("--time", metavar="COLUMN", help="the times")
+    file.add_argument("--removed", metavar="COLUMN", help="the units withdrawn at each failure")
+    file.add_argument("--status", metavar="COLUMN", help="whether each row failed")
+    file.add_argument(
+        "--failure", action="append", metavar="VALUE", help="a status that means failed"
+    )
+    file.add_argument("--count", metavar="COLUMN", help="the units on each row")
+    for role in "status", "count":
+        file.add_argument(
+            f"--no-{role}",
+            dest=role,
+            action="store_const",
+            const=False,
+            help=f"there is no {role} column",
+        )
+    file.add_argument("--sheet", metavar="NAME", help="the sheet of a workbook")
+    file.add_argument(
+        "--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark, . or ,"
+    )
+    file.add_argument("--encoding", help="such as cp1252 (default: detect it)")
 
 
 def _add_plan(commands: Any) -> None:

@@ -18,6 +18,10 @@ class _Parser(argparse.ArgumentParser):
         sys.exit(2)
 
 
+class Incomplete(Exception):
+    """A report that is worth printing, and why the command still fails."""
+
+
 def printable(text: object) -> str:
     """One line, without the control characters that a file could use to drive a terminal."""
     line = " ".join(str(text).split())
@@ -29,7 +33,12 @@ def say(message: object) -> None:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    parser = _Parser(prog="pcstats", description="Analyse progressively censored life tests.")
+    parser = _Parser(
+        prog="pcstats",
+        description="Plan and analyse progressively censored life tests.",
+        epilog=_arguments.EXAMPLES,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
     parser.add_argument("--version", action="version", version=f"pcstats {__version__}")
     _arguments.add_commands(parser)
     arguments = parser.parse_args(argv)
@@ -38,11 +47,16 @@ def main(argv: Sequence[str] | None = None) -> int:
         command = import_module(f"pcstats.cli._{arguments.command}")
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("default", UserWarning)
-            report = command.run(arguments)
+            try:
+                report, problem = command.run(arguments), None
+            except Incomplete as partial:
+                report, problem = partial.args
         for warning in caught:
             say(f"note: {warning.message}")
         encoding = sys.stdout.encoding or "utf-8"
         print(report.encode(encoding, "replace").decode(encoding), flush=True)
+        if problem:
+            raise ValueError(problem)
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1

@@ -77,7 +77,7 @@ def _text(report: dict[str, Any], spread: str) -> str:
     rows = [[label, report["best"][key], report["type2"][key]] for key, label in labels.items()]
     return "\n".join(
         [
-            f"{report['n']} units, {report['m']} failures. Units to withdraw at each (0*3 is 0, 0, 0):",
+            f"{report['n']} units, {report['m']} failures. Withdraw at each (0*2 is 0, 0):",
             f"  best {how}: {report['best']['scheme']}",
             f"  plain Type-II: {report['type2']['scheme']}",
             "",

@@ -116,7 +116,7 @@ def _readable(names: tuple[Any, ...]) -> tuple[str, ...]:
     for name in read:
         if read.count(name) > 1:
             raise ValueError(f"The sample has two columns named {name!r}. Keep one of them.")
-    others = {name: _plain(name) for name in names if name not in FIELDS}
+    others = {name: plain_name(name) for name in names if name not in FIELDS}
     for name, plain in others.items():
         if plain in FIELDS and plain not in read:
             raise ValueError(f"Column {name!r} would not be read. Rename it to {plain!r}.")
@@ -142,6 +142,6 @@ def _readable(names: tuple[Any, ...]) -> tuple[str, ...]:
     return read
 
 
-def _plain(name: Any) -> str:
+def plain_name(name: Any) -> str:
     words = re.sub(r"(?<=[a-z])(?=[A-Z])", "_", str(name)).lower()
     return re.sub(r"[\W_]+", "_", words).strip("_")

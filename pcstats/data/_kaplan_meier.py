@@ -18,7 +18,7 @@ class Steps(NamedTuple):
 
 
 def why_no_steps(sample: Sample) -> str | None:
-    """Counting missed failures at the end is right unless something happened within the interval."""
+    """Counting missed failures at the end is right unless a row lies inside the interval."""
     if sample.missed is None or sample.since is None:
         return None
     times, rows = np.unique(sample.time), sample.missed > 0
@@ -32,7 +32,7 @@ def kaplan_meier(sample: Sample) -> Steps:
     time, group = np.unique(sample.time, return_inverse=True)
     failed = np.bincount(group, sample.failed + (0 if sample.missed is None else sample.missed))
     at_risk = np.cumsum((failed + np.bincount(group, sample.removed))[::-1])[::-1]
-    return Steps(time, failed.astype(float), at_risk, np.cumprod(1 - failed / at_risk))
+    return Steps(time, failed.astype(float), at_risk, np.cumprod(1 - failed / at_risk, dtype=float))
 
 
 def plotting_positions(sample: Sample) -> tuple[Floats, Floats, Floats]:

@@ -149,7 +149,7 @@ def _known_scale(sample: Sample, scale: float) -> Fit:
         return (
             fit.log_likelihood
             + sample.n_failed * math.log(c)
-            + failed @ (c * y - clock)
+            + float(failed @ (c * y - clock))
             - log_times
         )
 

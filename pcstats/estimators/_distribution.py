@@ -110,8 +110,8 @@ class DistributionPC(LifeEstimator):
             advice = 'fixed={"loc": 0}' if "loc" in free else "more parameters in `fixed`"
             raise NoEstimateError(
                 f"The {self.family.name} likelihood has no smooth finite maximum: it runs off along "
-                f"a ridge, or peaks at an edge of the support, near {near} (n_samples = "
-                f"{len(sample.time)}). Try {advice}, or a simpler family."
+                f"a ridge, or peaks at an edge of the support, near {near} "
+                f"(n_samples = {len(sample.time)}). Try {advice}, or a simpler family."
             )
         return GeneralFit(family, sample, best.point, best.value)
 

@@ -38,7 +38,7 @@ def on_baseline_clock(baseline: Lifetime, sample: Sample) -> Sample:
                 "its tail. Check the unit of time, or choose another baseline.",
             )
     if not sample.n_failed + sample.n_missed:
-        bound = -math.log(0.05) / max(sample.removed @ clock, 1e-300)
+        bound = -math.log(0.05) / max(float(sample.removed @ clock), 1e-300)
         raise NoEstimateError(
             "No unit failed, so the likelihood has no finite maximum. The 95% upper confidence "
             f"bound on the factor is {bound:.6g}."

@@ -86,6 +86,11 @@ class RemovalFit(Estimates):
                 'RemovalGLM(penalty="firth"), or pool several tests.'
             )
 
+    def stages(self) -> tuple[Floats, Floats, Floats]:
+        """The rows that were fitted: X, removed and spare."""
+        ones_and_x = np.linalg.solve(self._rows.T, self._design)
+        return ones_and_x[1:].T, self._removed, self._removed + self._kept
+
     def predictor(self, X: Floats) -> Floats:
         with np.errstate(over="ignore"):
             return self._at_centre + (X - self._centre) @ self.coefficients[1:]

@@ -158,8 +158,8 @@ def acceptance_plan(
     Examples
     --------
     >>> import pcstats as pc
-    >>> 20 < pc.acceptance_plan(0.01, 0.10).scheme.n < 40
-    True
+    >>> pc.acceptance_plan(0.01, 0.10).scheme
+    Scheme('0*12, 12')
     """
     known = _FAMILIES[checks.choice(family, "family", _FAMILIES)]
     shares = checks.probability(p_good, "p_good"), checks.probability(p_bad, "p_bad")

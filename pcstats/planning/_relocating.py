@@ -124,7 +124,7 @@ def compare_designs(rates: Any, shape: float, units: int, failures: int) -> pd.D
     failures = checks.whole(failures, "failures", 1, units)
     if failures % brands or not values.all():
         raise ValueError(
-            f"Separate tests need rates above 0, and failures that divide among the {brands} brands."
+            f"Rates must be above 0, and the failures must divide among the {brands} brands."
         )
     rows = {}
     for name, build in ("PSRD", evenly), ("SRD2", Scheme.type2):

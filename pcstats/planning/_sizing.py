@@ -50,7 +50,7 @@ class Pattern:
         return np.array([[c, -b], [-b, a]]) / (a * c - b * b)
 
     def smallest(self, enough: Callable[[Scheme], bool], guess: float, remedy: str) -> Scheme:
-        """Bisect from a guess at m, then look just below, since rounding m makes the answer jump."""
+        """Bisect from a guess at m, then look just below: rounding m makes the answer jump."""
         refusal = ValueError(
             f"That needs a test of over {MAX_FAILURES:,} failures, which is the limit. {remedy}"
         )

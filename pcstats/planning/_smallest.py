@@ -79,8 +79,8 @@ def smallest_test(
     --------
     >>> import pcstats as pc
     >>> from scipy import stats
-    >>> 30 < pc.smallest_test(stats.weibull_min(2), 3).scheme.n < 40
-    True
+    >>> pc.smallest_test(stats.weibull_min(2), 3).scheme
+    Scheme('0*13, 14')
     """
     lifetime = Lifetime(dist)
     family = family_of(lifetime, None)

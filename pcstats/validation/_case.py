@@ -71,7 +71,7 @@ class Case:
 
     @cached_property
     def hazards(self) -> Floats:
-        """The fitted cumulative hazard of each row: standard exponential lives, if the fit is right."""
+        """Each row's fitted cumulative hazard: standard exponential lives, if the fit is right."""
         dist = self.distribution(self.estimates)
         with np.errstate(all="ignore"):
             cdf = dist.cdf(self.sample.time)

@@ -63,10 +63,10 @@ def cross_check(
         raise ValueError(
             f"cross_check takes a lifetime estimator, such as WeibullPC(), not {estimator!r}."
         )
-    arguments = (sample, None) if X is None else (X, sample)
+    first, second = (sample, None) if X is None else (X, sample)
     if not estimator.__sklearn_is_fitted__():
-        estimator = clone(estimator).fit(*arguments)
-    values, rows = estimator._read(*arguments, None, reset=False)
+        estimator = clone(estimator).fit(first, second)
+    values, rows = estimator._read(first, second, None, reset=False)
     if values is None:
         estimator._rows(None)
     case = Case(estimator, rows, values if estimator._fitted.n_features else None, random_state)

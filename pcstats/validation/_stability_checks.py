@@ -87,7 +87,9 @@ def held_out(case: Case) -> Finding:
     outside = inside = scored = 0.0
     for _, test in EventKFold(random_state=case.random_state).split(units):
         fold = units.iloc[test]
-        held = np.array([np.bincount(fold.row, fold[kind], len(sample.time)) for kind in _KINDS])
+        held = np.array(
+            [np.bincount(fold.row, fold[kind], len(sample.time)) for kind in _KINDS], float
+        )
         try:
             fit = case.refit(_with(sample, counts - held), case.X)
         except NoEstimateError:

@@ -21,16 +21,31 @@ MODELS = {  # the estimator, its SciPy law from params_, what SciPy holds fixed,
     "loglogistic": (pc.LogLogisticPC(), lambda c, s: stats.fisk(c, 0, s), dict(floc=0), [3, 5]),
     "burr": (pc.BurrXIIPC(), lambda c, d, s: stats.burr12(c, d, 0, s), dict(floc=0), [4, 0.7, 0.3]),
     "burr_scale": (
-        pc.BurrXIIPC(scale=1), lambda c, d, s: stats.burr12(c, d, 0, s), dict(floc=0, fscale=1), [2, 5, 1],
+        pc.BurrXIIPC(scale=1),
+        lambda c, d, s: stats.burr12(c, d, 0, s),
+        dict(floc=0, fscale=1),
+        [2, 5, 1],
     ),
-    "threshold": (pc.ThresholdWeibullPC(), lambda c, s, g: stats.weibull_min(c, g, s), {}, [2.5, 4, 3]),
+    "threshold": (
+        pc.ThresholdWeibullPC(),
+        lambda c, s, g: stats.weibull_min(c, g, s),
+        {},
+        [2.5, 4, 3],
+    ),
     "proportional": (
-        pc.ProportionalHazardPC(stats.lomax(2)), lambda theta: stats.lomax(2 * theta),
-        dict(floc=0, fscale=1), [1.5],
+        pc.ProportionalHazardPC(stats.lomax(2)),
+        lambda theta: stats.lomax(2 * theta),
+        dict(floc=0, fscale=1),
+        [1.5],
     ),
-    "gamma": (pc.DistributionPC(stats.gamma, fixed={"loc": 0}), stats.gamma, dict(floc=0), [3, 0, 2]),
+    "gamma": (
+        pc.DistributionPC(stats.gamma, fixed={"loc": 0}),
+        stats.gamma,
+        dict(floc=0),
+        [3, 0, 2],
+    ),
     "gumbel_r": (pc.DistributionPC(stats.gumbel_r), stats.gumbel_r, {}, [7, 2]),
-}  # fmt: skip
+}
 
 
 def drawn(kind, truth, seed, size=60):

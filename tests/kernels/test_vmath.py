@@ -1,6 +1,9 @@
 """The SIMD exp and log against libm, over the whole range of doubles."""
 
 import math
+import os
+import platform
+import re
 
 import mpmath as mp
 import numpy as np
@@ -62,3 +65,16 @@ def test_log_ratio_keeps_its_digits_at_any_magnitude(origin):
 def test_all_finite_looks_at_every_place(bad):
     assert rows.all_finite(np.full(37, 1e308))
     assert not any(rows.all_finite(np.where(np.arange(37) == i, bad, 1.0)) for i in range(37))
+
+
+def test_the_build_under_test_is_the_one_asked_for():
+    build = os.environ.get("PCSTATS_BUILD")
+    if build == "plain":
+        assert not vmath.VECTORISED
+    elif build == "checked":
+        with pytest.raises(IndexError):
+            rows.accumulate(np.ones((1, 3)), np.ones((1, 2)))
+    else:
+        compiler = re.match(r"GCC (\d+)", platform.python_compiler())
+        supported = platform.machine() == "x86_64" and platform.libc_ver()[0] == "glibc"
+        assert vmath.VECTORISED or not (supported and compiler and int(compiler[1]) >= 12)

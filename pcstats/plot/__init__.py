@@ -1,0 +1,32 @@
+"""Plots. Each takes `ax=`, or else makes a figure, and returns the axes."""
+
+from importlib.util import find_spec
+
+if find_spec("matplotlib") is None:
+    raise ImportError(
+        "Plotting needs matplotlib. Install it with `pip install matplotlib`, or with "
+        '`pip install ".[plot]"` in the pcstats folder.'
+    )
+
+from pcstats.plot._fits import life_stress, probability, survival
+from pcstats.plot._plans import experiment_time, overlap, scheme_timeline, time_ratio
+from pcstats.plot._results import (
+    frontier,
+    null_distribution,
+    operating_characteristic,
+    removal_probability,
+)
+
+__all__ = [
+    "experiment_time",
+    "frontier",
+    "life_stress",
+    "null_distribution",
+    "operating_characteristic",
+    "overlap",
+    "probability",
+    "removal_probability",
+    "scheme_timeline",
+    "survival",
+    "time_ratio",
+]

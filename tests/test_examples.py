@@ -1,0 +1,20 @@
+import runpy
+
+import pytest
+from helpers import ROOT
+
+EXPECTED = {
+    "from_file_to_decision": "so the lot passes",
+    "by_group": "Borg",
+    "accelerated_test": "activation energy of 0.",
+    "plan_a_test": "test 27 units until 14 fail",
+    "worked_examples": "overlap 0.298773, effective size 3",
+}
+
+
+@pytest.mark.parametrize(
+    "path", sorted((ROOT / "examples").glob("*.py")), ids=lambda path: path.stem
+)
+def test_example(path, capsys):
+    runpy.run_path(str(path), run_name="__main__")
+    assert EXPECTED[path.stem] in capsys.readouterr().out
