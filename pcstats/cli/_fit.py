@@ -6,6 +6,7 @@ import warnings
 from importlib import import_module
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from pcstats._errors import CellError, NoEstimateError
@@ -43,7 +44,7 @@ def run(arguments: argparse.Namespace) -> str:
     try:
         _check_cells(frame, covariates, group)
         for label, rows in frame.groupby(group, sort=False) if group else [(None, frame)]:
-            heading = {"group": label.item() if hasattr(label, "item") else label} if group else {}
+            heading = {"group": np.asarray(label).item()} if group else {}
             try:
                 models[label], report = analyse(rows, covariates, at, arguments)
             except NoEstimateError as error:

@@ -31,7 +31,8 @@ class Layout:
         self.columns = self._read()
         if failure is not None and "status" not in self.source:
             raise ValueError(
-                f"failure is given, but none of {table.names} is a status column. Name it with status= (--status)."
+                f"failure is given, but none of {table.names} is a status column. Name it with "
+                "status= (--status)."
             )
 
     def _free(self, names: Collection[str]) -> list[int]:
@@ -49,7 +50,8 @@ class Layout:
                     else "Rename one."
                 )
                 raise ValueError(
-                    f"The columns {[self._table.names[i] for i in found]} could each be the {role}. {remedy}"
+                    f"The columns {[self._table.names[i] for i in found]} could each be the "
+                    f"{role}. {remedy}"
                 )
             if found:
                 self.source[role] = found[0]
@@ -92,7 +94,8 @@ class Layout:
         elif interval and self._free(headers.END) and self._free(headers.TIME):
             names = self._table.names
             raise ValueError(
-                f"The columns {names} hold both a time and an interval. Name the time with time= (--time)."
+                f"The columns {names} hold both a time and an interval. Name the time with time= "
+                "(--time)."
             )
         if (
             self._claim(
@@ -124,16 +127,22 @@ class Layout:
             or self._claim("removed", headers.SUSPENDED) is None
         ):
             raise ValueError(
-                f"No column is named like a time among {self._table.names}. Name it with time= (--time)."
+                f"No column is named like a time among {self._table.names}. Name it with time= "
+                "(--time)."
             )
         if len(self._table.names) > 2:
             raise ValueError(
                 f"Among {self._table.names}, no column is named like a time. Name it with time= "
-                "(--time); or, for lists of failure and suspension times, keep those two columns alone."
+                "(--time); or, for lists of failure and suspension times, keep those two "
+                "columns alone."
             )
         lists = np.array([self._values(role, None, True) for role in ("time", "removed")])
         kind, self.rows = np.nonzero(~np.isnan(lists))
-        return {"time": lists[kind, self.rows], "failed": 1.0 - kind, "removed": 1.0 * kind}
+        return {
+            "time": lists[kind, self.rows],
+            "failed": np.array([1.0, 0])[kind],
+            "removed": kind.astype(float),
+        }
 
     def _native(self) -> dict[str, Floats]:
         """With a `missed` column, the table is already in the sample format."""
@@ -187,7 +196,7 @@ class Layout:
             "since": np.where(np.isnan(start) | endless | exact, -np.inf, start),
         }
 
-    def _units(self, survivor: NDArray[np.bool_]) -> tuple[Floats, Floats]:
+    def _units(self, survivor: NDArray[np.bool_]) -> tuple[Any, Any]:
         """Each row's failures and survivors; `survivor` marks times that say so themselves."""
         table = self._table
 
@@ -246,14 +255,15 @@ class Layout:
         count = self._counts("count") if "count" in self.source else 1.0
         return failed * count, ~failed * count
 
-    def _tallies(self, survivor: NDArray[np.bool_]) -> tuple[Floats, Floats]:
+    def _tallies(self, survivor: NDArray[np.bool_]) -> tuple[Any, Any]:
         table, role = self._table, "removed" if "removed" in self.source else "failed"
         rivals = [self.source[name] for name in ("status", "count") if name in self.source]
         rivals += [] if "status" in self._declined else self._free(headers.STATUS | headers.EVENT)
         rivals += [] if "count" in self._declined else self._free(headers.COUNT)
         if rivals:
             raise ValueError(
-                f"Columns {table.names[self.source[role]]!r} and {table.names[rivals[0]]!r} cannot be "
+                f"Columns {table.names[self.source[role]]!r} and {table.names[rivals[0]]!r} "
+                "cannot be "
                 "combined, since a row could then be read in two ways. Keep one of them."
             )
         filled = {

@@ -96,7 +96,8 @@ def read_numbered(
         if not frame.removed.any() and roles["status"] is None and set(values.tolist()) == {0, 1}:
             warnings.warn(
                 f"Every row is read as a failure. If column {name!r} marks the survivors, name it "
-                "with status= and failure= (--status, --failure); if not, pass status=False (--no-status).",
+                "with status= and failure= (--status, --failure); if not, pass status=False "
+                "(--no-status).",
                 stacklevel=3,
             )
         while name in frame or name in FIELDS or _misleads(name):

@@ -98,11 +98,20 @@ def _code_page(content: bytes) -> str:
     from charset_normalizer import from_bytes
 
     lines = b"\n".join(line for line in content[:1_000_000].splitlines() if not line.isascii())
+    as_utf8 = lines.decode("utf-8", "replace")
+    if 0 < 4 * as_utf8.count("\ufffd") <= sum(letter > "\x7f" for letter in as_utf8):
+        content.decode("utf-8")  # it is UTF-8 with a damaged byte, and this error says where
     # A few accents among ASCII are too little to go on, and are nearly always Western.
     if not re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]", lines):
         return "cp1252"
     best = from_bytes(lines, cp_isolation=_CODE_PAGES).best()
-    return "cp1252" if best is None else best.encoding
+    name = "cp1252" if best is None else best.encoding
+    message = (
+        f"The file's code page looks like {name}. If its labels look wrong, give encoding= "
+        "(--encoding)."
+    )
+    warnings.warn(message, stacklevel=6)
+    return name
 
 
 def _text_rows(text: str, delimiter: str) -> Iterator[Row]:

@@ -44,7 +44,8 @@ def failures(table: Table, column: int, failure: Any) -> NDArray[np.bool_]:
         }
         if fails.isdisjoint(codes.values()):
             raise ValueError(
-                f"failure is {failure!r}, but column {table.names[column]!r} holds only {list(codes)[:8]}."
+                f"failure is {failure!r}, but column {table.names[column]!r} holds only "
+                f"{list(codes)[:8]}."
             )
         # One other value is the survivors'; a second may be a slip, or another kind of failure.
         others = [
@@ -55,7 +56,8 @@ def failures(table: Table, column: int, failure: Any) -> NDArray[np.bool_]:
             if codes[cell] != codes[common]:
                 raise refuse(
                     cell,
-                    f"{cell!r} is neither the failure value nor {common!r}. Correct it, or list it in failure= too.",
+                    f"{cell!r} is neither the failure value nor {common!r}. Correct it, or list "
+                    "it in failure= too.",
                 )
         return np.array([codes[cell] in fails for cell in cells])
     fails, survives = set(headers.FAILURE_WORDS), set(headers.SURVIVOR_WORDS)
@@ -69,6 +71,9 @@ def failures(table: Table, column: int, failure: Any) -> NDArray[np.bool_]:
         if code not in fails | survives:
             why = f"{cell[:40]!r} is not a status that can be read safely"
             if is_number(cell) and name not in headers.EVENT:
-                why = f"{cell!r} could mean a failure or a survivor, since programs use such codes in opposite senses"
+                why = (
+                    f"{cell!r} could mean a failure or a survivor, since programs use such codes "
+                    "in opposite senses"
+                )
             raise refuse(cell, f"{why}. Say which value means failed, with failure= (--failure).")
     return np.array([codes[cell] in fails for cell in cells])

@@ -19,7 +19,8 @@ _SPACES = str.maketrans(
 _EXPONENT = r"(?:[eE][-+]?[0-9]+)?"
 _NUMBER = {  # by decimal mark; thousands may be grouped by the other mark or by a space
     mark: re.compile(
-        rf"[-+]?(?:(?:[0-9]+|[1-9][0-9]{{0,2}}(?:[{group} ][0-9]{{3}})+)(?:[{mark}][0-9]*)?|[{mark}][0-9]+){_EXPONENT}"
+        rf"[-+]?(?:(?:[0-9]+|[1-9][0-9]{{0,2}}(?:[{group} ][0-9]{{3}})+)"
+        rf"(?:[{mark}][0-9]*)?|[{mark}][0-9]+){_EXPONENT}"
     )
     for mark, group in (".,", ",.")
 }
@@ -76,7 +77,10 @@ class Table:
         mark = self.decimal or self._mark(column, cells, readings)
         for row, found in enumerate(readings):
             if mark not in found:
-                problem = f"{cells[row]!r} does not use {mark!r} as its decimal mark, as others do. Correct it."
+                problem = (
+                    f"{cells[row]!r} does not use {mark!r} as its decimal mark, as others do. "
+                    "Correct it."
+                )
                 raise self.error(column, row, problem)
         return np.array([found[mark] for found in readings])
 
@@ -154,7 +158,8 @@ def find_table(
         raise _no_header(grids, time)
     if sheets and len(found) > 1:
         raise ValueError(
-            f"The sheets {[each[0].sheet for each in found]} all hold data. Pick one with sheet= (--sheet)."
+            f"The sheets {[each[0].sheet for each in found]} all hold data. Pick one with sheet= "
+            "(--sheet)."
         )
     grid, first, place = max(found, key=lambda each: len(each[1][each[2]][1]))
     for line, cells in first[:place]:
@@ -197,5 +202,6 @@ def _no_header(grids: list[Grid], time: str | None) -> ValueError:
         )
     what = "is named like a time" if time is None else f"is named {time!r}"
     return ValueError(
-        f"No column {what} among {[name[:40] for name in widest[:12]]}. Name it with time= (--time)."
+        f"No column {what} among {[name[:40] for name in widest[:12]]}. Name it with time= "
+        "(--time)."
     )

@@ -16,13 +16,13 @@ from pcstats.estimators._design import Design
 from pcstats.estimators._fit import Fit, Target
 from pcstats.estimators._general_fit import GeneralFit
 from pcstats.estimators._location_scale_fit import LocationScaleFit
-from pcstats.estimators._nested import NestedFit, Pick, highest_peak
+from pcstats.estimators._nested import NestedFit, Pick, check_sharp, highest_peak
 from pcstats.estimators._solve import solve
 from pcstats.families._location_scale import WEIBULL, Family, Member
 from pcstats.families._parametric import Parametric
 from pcstats.families._standard import BurrLaw
 
-_LOG_D = np.array([-7, -5.5, -4.2, -3.2, -2.4, -1.6, -0.8, 0, 0.8, 1.6, 2.5, 3.5, 5, 7, 9.5, 12])
+_LOG_D = np.r_[-4.2, -3.2, -2.4:1.7:0.8, 2.5, 3.5, 5, 7, 9.5, 12]
 _PARETO = (
     "The Burr XII likelihood has no finite maximum: it rises as c grows and d shrinks, toward a "
     "Pareto law that starts at a threshold. Use LogLogisticPC, or ThresholdWeibullPC."
@@ -36,8 +36,6 @@ def _family(d: float) -> Family:
 class BurrFit(NestedFit):
     """x is log d. At a known d, log life has a location and a scale."""
 
-    span = (_LOG_D[0], 16.0)
-
     def __init__(self, sample: Sample) -> None:
         self.sample, weibull = sample, solve(WEIBULL, sample)
         self._design = Design.of(_family(1), sample, None)
@@ -46,8 +44,11 @@ class BurrFit(NestedFit):
         self._jacobian += float(sample.failed @ np.log(sample.time))
         self._weibull, self._solved = weibull, {16.0: (-16.0, 1.0)}
         search = self._search()
-        heights = np.array([search(x) for x in _LOG_D[::-1].tolist()])[::-1]
-        peak = highest_peak(search, _LOG_D, heights)
+        # Where d is small, it is in proportion to the share of the units that failed.
+        lowest = math.log((sample.n_failed + sample.n_missed) / sample.n_units) - 7
+        grid, self.span = np.r_[np.arange(-5.4, lowest, -1.1)[::-1], _LOG_D], (lowest - 8, 16.0)
+        heights = np.array([search(x) for x in grid[::-1].tolist()])[::-1]
+        peak = highest_peak(search, grid, heights)
         pareto = -math.inf if sample.missed is not None else _pareto_limit(sample)
         pareto = max(pareto, heights[0])
         if peak is None or peak[1] <= max(weibull.log_likelihood, pareto):
@@ -57,6 +58,7 @@ class BurrFit(NestedFit):
                 "The Burr XII likelihood has no finite maximum: it rises as d and the scale grow, "
                 "toward its Weibull limit. Use WeibullPC, which fits at least as well."
             )
+        check_sharp(search, *peak, "Use WeibullPC or LogLogisticPC.")
         self.x = peak[0]
         self.best = self.inner(self.x, search)
         self.log_likelihood = self.best.log_likelihood
@@ -109,6 +111,9 @@ class _Search:
 
     def __call__(self, x: float) -> float:
         near = min(self._solved, key=lambda known: abs(known - x))
+        if abs(x - near) > 2 and min(x, near) < 0:  # too far for one leap
+            halfway = (x + near) / 2
+            return self(x) if self(halfway) > -math.inf else -math.inf
         delta, theta = self._solved[near]
         # For a large d the location follows -log d; for a small one, all of z follows 1 / d.
         stretch = math.exp(min(near, 0) - min(x, 0))

@@ -109,7 +109,8 @@ class DistributionPC(LifeEstimator):
             near = ", ".join(f"{name} = {family.values(best.point)[name]:.4g}" for name in free)
             advice = 'fixed={"loc": 0}' if "loc" in free else "more parameters in `fixed`"
             raise NoEstimateError(
-                f"The {self.family.name} likelihood has no smooth finite maximum: it runs off along "
+                f"The {self.family.name} likelihood has no smooth finite maximum: it runs off "
+                "along "
                 f"a ridge, or peaks at an edge of the support, near {near} "
                 f"(n_samples = {len(sample.time)}). Try {advice}, or a simpler family."
             )

@@ -69,8 +69,13 @@ class GeneralFit(Fit):
         return self._of_life(lambda **values: self.family.family.ppf(p, **values))
 
     def mean(self, x: Floats | None) -> Target:
-        def mean(**values: float) -> float:  # SciPy gives NaN for many an infinite mean
-            return np.nan_to_num(self.family.family.mean(**values), nan=np.inf, posinf=np.inf)
+        family = self.family.family
+
+        def mean(**values: float) -> float:
+            """For an infinite mean SciPy may give NaN, or a formula's value outside its range."""
+            value, low = family.mean(**values), family.support(**values)[0]
+            markov = low + 1e-12 * (family.isf(1e-12, **values) - low) if low > -math.inf else low
+            return value if value >= markov or (value >= low and markov == math.inf) else math.inf
 
         return self._of_life(mean)
 
@@ -101,22 +106,28 @@ class GeneralFit(Fit):
         error = float(np.linalg.norm(gradient))
         if method == "wald" or error == 0 or abs(deviate) < 1e-4:
             return middle + deviate * error
-        sign, u = math.copysign(1, deviate), np.zeros(len(self.phi))
+        sign = math.copysign(1, deviate)
         stages = math.ceil(abs(deviate) / 0.7)
-        for stage in range(1, stages + 1):  # follow the region outward from the peak
-            start = u * stage / (stage - 1) if stage > 1 else deviate / stages * gradient / error
-            u = self._extreme(
-                lambda phi: sign * (quantity(phi) - middle) / error,
-                deviate * stage / stages,
-                start,
-                u,
-            )
-        found = quantity(self.phi + self._axes @ u)
-        if np.abs(self._axes @ u).max() > 0.99 * _REACH:
-            nearer = quantity(self.phi + 0.9 * self._axes @ u)
-            if not abs(found - nearer) < 0.02 * abs(found - middle):
+
+        def gain(phi: Floats) -> float:
+            return sign * (quantity(phi) - middle) / error
+
+        def follow(reach: float) -> Floats:
+            """Trace the region outward from the peak."""
+            u = np.zeros(len(self.phi))
+            for stage in range(1, stages + 1):
+                start = (
+                    u * stage / (stage - 1) if stage > 1 else deviate / stages * gradient / error
+                )
+                u = self._extreme(gain, deviate * stage / stages, start, u, reach)
+            return self.phi + self._axes @ u
+
+        best = follow(_REACH)
+        if np.abs(best - self.phi).max() > 0.99 * _REACH:  # on a ridge: has the quantity settled?
+            nearer = follow(0.7 * _REACH)
+            if not gain(best) - gain(nearer) < 0.02 * gain(best):
                 return sign * math.inf
-        return found
+        return quantity(best)
 
     def _from_the_end(self, quantity: Quantity, method: str, deviate: float) -> float:
         """The estimate is at an end of its range: an infinite mean, or a survival of 0 or 1."""
@@ -126,7 +137,9 @@ class GeneralFit(Fit):
             return middle
         return math.copysign(math.inf, deviate)  # no slope to follow, so claim nothing
 
-    def _extreme(self, gain: Quantity, deviate: float, start: Floats, inside: Floats) -> Floats:
+    def _extreme(
+        self, gain: Quantity, deviate: float, start: Floats, inside: Floats, reach: float
+    ) -> Floats:
         """Maximise the gain over the likelihood region, in the coordinates of the axes."""
         axes, steps = self._axes, 1e-5 * np.eye(len(start))
         steps = np.vstack([steps, -steps])
@@ -147,7 +160,7 @@ class GeneralFit(Fit):
             },
             {
                 "type": "ineq",
-                "fun": lambda u: _REACH - np.r_[axes @ u, -axes @ u],
+                "fun": lambda u: reach - np.r_[axes @ u, -axes @ u],
                 "jac": lambda u: np.vstack([-axes, axes]),
             },
         ]
@@ -164,7 +177,7 @@ class GeneralFit(Fit):
                 )
                 left = slack(found.x)[0]
                 at_reach = (
-                    np.abs(axes @ found.x).max() > 0.99 * _REACH
+                    np.abs(axes @ found.x).max() > 0.99 * reach
                     or gain(self.phi + axes @ found.x) > 1e6
                 )
                 settled = found.status in (0, 8) and loss(found.x) <= loss(inside) + 1e-9

@@ -8,7 +8,7 @@ from pcstats.estimators._fit import POSITIVE, UNIT
 
 
 def to_line(value: float, limits: tuple[float, float]) -> float:
-    with np.errstate(divide="ignore"):
+    with np.errstate(divide="ignore", invalid="ignore"):
         if limits == UNIT:
             return -float(np.log(-np.log(value)))
         return float(np.log(value)) if limits == POSITIVE else value

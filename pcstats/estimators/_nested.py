@@ -15,6 +15,7 @@ import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 from scipy.special import ndtr
 
+from pcstats._errors import NoEstimateError
 from pcstats._typing import Floats
 from pcstats.estimators._fit import Fit, Simulations, Target
 from pcstats.estimators._links import from_line, to_line
@@ -23,6 +24,7 @@ from pcstats.estimators._wald import critical
 
 Pick = Callable[[LocationScaleFit, float], Target]  # a quantity, given the inner fit at x
 _STEP = 1e-3
+_HUGE = 1e300
 _NO_SIMULATIONS = Simulations(0, None)
 
 
@@ -37,6 +39,15 @@ def highest_peak(
         tops = np.flatnonzero((rise >= 0) & (fall >= 0) & (rise + fall > 100 * noise))
     peaks = [_refine(profile, *grid[top : top + 3].tolist()) for top in tops]
     return max(peaks, key=lambda peak: peak[1], default=None)
+
+
+def check_sharp(profile: Callable[[float], float], x: float, height: float, advice: str) -> None:
+    """Refuse a peak that is only a point on a level ridge."""
+    if min(abs(height - profile(x + step)) for step in (-0.25, 0.25)) < 1e-8:
+        raise NoEstimateError(
+            "The likelihood has no single maximum: it is level along a ridge, so these data cannot "
+            f"tell three parameters apart. {advice}"
+        )
 
 
 def _refine(
@@ -113,16 +124,16 @@ class NestedFit(Fit):
         return name
 
     def parameters(self) -> dict[str, Target]:
-        return {name: self._target(pick) for name, pick in self._picks().items()}
+        return {name: self._target(pick, is_parameter=True) for name, pick in self._picks().items()}
 
-    def _target(self, pick: Pick) -> Target:
+    def _target(self, pick: Pick, is_parameter: bool = False) -> Target:
         centre = pick(self.best, self.x)
 
         def bound(method: str, tail: float, sign: int) -> float:
             deviate = critical(tail, sign)
             if method == "wald":
                 return self._wald(pick, centre, deviate)
-            return self._profile(pick, abs(deviate), 1 if deviate > 0 else -1)
+            return self._profile(pick, abs(deviate), 1 if deviate > 0 else -1, is_parameter)
 
         return Target(centre.estimate, bound, centre.limits)
 
@@ -142,29 +153,29 @@ class NestedFit(Fit):
         return from_line(middle + deviate * error, centre.limits)
 
     def _reach(self, floor: float, direction: int) -> tuple[float, bool]:
-        """How far x goes before the profile falls to `floor`, and whether it never does.
+        """The furthest x whose profile is above `floor`, and whether that is an open end.
 
-        If the profile turns upward again first, the peak's own slope ends at that valley.
+        Toward a spike of the likelihood, only the slope of the peak itself counts.
         """
         end, x, height = self.span[direction > 0], self.x, self.log_likelihood
-        step = min(0.25, math.sqrt(self._variance))
+        step, crossing = min(0.25, math.sqrt(self._variance)), (x, x)
         while x != end:
             after = min(max(x + direction * step, self.span[0]), self.span[1])
             next_height = self.inner(after).log_likelihood
-            if next_height <= floor:
-                return brentq(
-                    lambda x: self.inner(x).log_likelihood - floor, x, after, xtol=1e-10
-                ), False
-            if next_height > height + 1e-7 and self._spikes(direction):
+            if self._spikes(direction) and (height <= floor or next_height > height + 1e-7):
                 break
+            if next_height <= floor < height:
+                crossing = x, after
             x, height, step = after, next_height, min(1.3 * step, 0.5)
-        return x, True
+        if height > floor:
+            return x, True
+        return brentq(lambda x: self.inner(x).log_likelihood - floor, *crossing, xtol=1e-10), False
 
     def _spikes(self, direction: int) -> bool:
         """Whether the likelihood is unbounded at that end of the span."""
         return False
 
-    def _profile(self, pick: Pick, deviate: float, sign: int) -> float:
+    def _profile(self, pick: Pick, deviate: float, sign: int, is_parameter: bool) -> float:
         centre = pick(self.best, self.x)
         if deviate < 1e-4:
             return centre.estimate
@@ -178,34 +189,35 @@ class NestedFit(Fit):
 
         def loss(x: float) -> float:
             fit = self.inner(x)
-            target, left = pick(fit, x), math.sqrt(2 * max(fit.log_likelihood - floor, 1e-12))
+            target, spare = pick(fit, x), fit.log_likelihood - floor
+            if spare < -1e-6:  # between two separate plausible regions
+                return _HUGE
             assert target.bound is not None
-            value = target.bound(fit.method("profile", _NO_SIMULATIONS), ndtr(-left), sign)
-            return -sign * max(-1e300, min(to_line(value, target.limits), 1e300))
+            tail = ndtr(-math.sqrt(2 * max(spare, 1e-12)))
+            value = target.bound(fit.method("profile", _NO_SIMULATIONS), tail, sign)
+            return -sign * max(-_HUGE, min(to_line(value, target.limits), _HUGE))
 
+        spacing = np.linspace(0, 1, 8) ** 2
         grid = np.unique(
-            np.r_[np.linspace(low, self.x, 7), self.x + (high - self.x) * np.linspace(0, 1, 7) ** 2]
+            np.r_[low + (self.x - low) * (1 - spacing), high - (high - self.x) * (1 - spacing[1:])]
         )
         losses = [loss(x) for x in grid]
         at = int(np.argmin(losses))
         best = losses[at]
-        if abs(best) < 1e300:
+        if best > -_HUGE:
             around = grid[max(at - 1, 0)], grid[min(at + 1, len(grid) - 1)]
             with np.errstate(all="ignore"):
                 found = minimize_scalar(
                     loss, bounds=around, method="bounded", options={"xatol": 1e-5}
                 )
             best = min(best, found.fun)
-            # Still climbing at the limit of the family: the parameter runs off with x.
-            for end, is_open, inward in (0, low_open, 1), (-1, high_open, -1):
-                at_limit = is_open and grid[end] in self.span and losses[end] <= best + 1e-4
-                if at_limit and loss(grid[end] + inward) - losses[end] > 1e-3 * (
-                    1 + abs(best) * 1e-2
-                ):
-                    best = -1e300
-        return from_line(
-            -sign * best if abs(best) < 1e300 else -sign * best * math.inf, centre.limits
-        )
+        # At a limit of the family the law settles, but a parameter may run off in step with x.
+        for end, inward in (low, 1), (high, -1):
+            if is_parameter and end in self.span:
+                last, before, earlier = (loss(end + inward * steps) for steps in range(3))
+                if before - last > max(1e-6, 0.7 * (earlier - before)) and before < _HUGE:
+                    best = -_HUGE
+        return from_line(-sign * best if best > -_HUGE else sign * math.inf, centre.limits)
 
     def law(self, X: Floats | None) -> Any:
         return self.best.law(None)

@@ -89,7 +89,7 @@ class RemovalFit(Estimates):
     def stages(self) -> tuple[Floats, Floats, Floats]:
         """The rows that were fitted: X, removed and spare."""
         ones_and_x = np.linalg.solve(self._rows.T, self._design)
-        return ones_and_x[1:].T, self._removed, self._removed + self._kept
+        return ones_and_x[1:].T.astype(float), self._removed, self._removed + self._kept
 
     def predictor(self, X: Floats) -> Floats:
         with np.errstate(over="ignore"):

@@ -14,7 +14,7 @@ from pcstats.estimators._base import LifeEstimator
 from pcstats.estimators._existence import nothing_failed
 from pcstats.estimators._fit import REAL, Target
 from pcstats.estimators._location_scale_fit import LocationScaleFit
-from pcstats.estimators._nested import NestedFit, Pick, highest_peak
+from pcstats.estimators._nested import NestedFit, Pick, check_sharp, highest_peak
 from pcstats.estimators._solve import solve
 from pcstats.families._location_scale import EXTREME_VALUE, WEIBULL, Member
 
@@ -69,6 +69,7 @@ class ThresholdFit(NestedFit):
                 f"The threshold Weibull likelihood has no interior maximum: it keeps rising {how}. "
                 "Use WeibullPC; if you know the threshold, subtract it from the times first."
             )
+        check_sharp(profile, *peak, "Use WeibullPC.")
         self.x = peak[0]
         self.log_likelihood = self.best.log_likelihood
 

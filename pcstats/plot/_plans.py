@@ -98,7 +98,7 @@ def experiment_time(
     ax = axes(ax, time_label, "density")
     for label, plan in plans.items() if isinstance(plans, Mapping) else [(None, plans)]:
         time = _duration.experiment_time(plan, dist, random_state=0)
-        t = np.linspace(*time.ppf([0.0005, 0.998]), 200)
+        t = np.linspace(time.ppf(0.0005), time.ppf(0.998), 200)
         (line,) = ax.plot(t, time.pdf(t), label=None if label is None else literal(label))
         ax.plot(time.median(), time.pdf(time.median()), "o", color=line.get_color())
     ax.set_ylim(bottom=0)
@@ -115,7 +115,7 @@ def time_ratio(
     plans: Mapping[str, Any] | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """Plot the mean time of a test with `m` failures against its units, over that of a complete one.
+    """Plot the mean time to `m` failures against the units, over that of a complete test.
 
     Parameters
     ----------
@@ -173,7 +173,7 @@ def overlap(
         _duration.order_statistic(scheme, k, stats.expon() if dist is None else dist)
         for k in (r, s)
     ]
-    t = np.unique([np.linspace(*time.ppf([0.0005, 0.998]), 200) for time in times])
+    t = np.unique([np.linspace(time.ppf(0.0005), time.ppf(0.998), 200) for time in times])
     densities = [time.pdf(t) for time in times]
     for k, density in zip((r, s), densities):
         ax.plot(t, density, label=f"failure {k}")

@@ -120,7 +120,8 @@ def test_without_matplotlib_only_plotting_fails(tmp_path):
     code = (
         "import sys; sys.modules['matplotlib'] = None; from pcstats import *\n"
         "from pcstats.cli._main import main\n"
-        f"assert main(['fit', {FLUID!r}]) == 0; sys.exit(main(['fit', {FLUID!r}, '--plot', 'a.png']))"
+        f"assert main(['fit', {FLUID!r}]) == 0; sys.exit(main(['fit', {FLUID!r}, '--plot', "
+        "'a.png']))"
     )
     result = subprocess.run(
         [sys.executable, "-c", code], capture_output=True, text=True, cwd=tmp_path

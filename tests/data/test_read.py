@@ -52,18 +52,20 @@ def test_ordinary_layouts(read, text):
 
 
 @pytest.mark.parametrize(
-    ("encoding", "lot"),
-    [
-        *(
-            (name, "Größe µ")
-            for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")
-        ),
-        ("cp1251", "Партия подшипников первая"),
-    ],
+    "encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
 )
-def test_encodings(read, encoding, lot):
-    frame = read(f"time;removed;lot\n1,5;2;{lot}\n".encode(encoding))
-    assert frame.to_numpy().tolist() == [[1.5, 1, 2, lot]]
+def test_encodings(read, encoding):
+    frame = read("time;removed;lot\n1,5;2;Größe µ\n".encode(encoding))
+    assert frame.to_numpy().tolist() == [[1.5, 1, 2, "Größe µ"]]
+
+
+def test_a_guessed_code_page_is_announced(read):
+    text = "time;lot\n1,5;Партия подшипников первая\n"
+    with pytest.warns(UserWarning, match="looks like cp1251"):
+        assert read(text.encode("cp1251")).equals(read(text))
+    assert read(text.encode("koi8_r"), encoding="koi8_r").equals(read(text))
+    with pytest.raises(ValueError, match="cannot be decoded.*position"):
+        read(text.encode() + b"2;\xff\n")
 
 
 def test_lists_and_single_columns(read):
@@ -79,7 +81,8 @@ def test_lists_and_single_columns(read):
         "lower,upper,count\n0,10,2\n10,20,5\n20,inf,7",
         "Start (h),End (h),Freq\n*,10,2\n10,20,5\n20,*,7",
         "from,to,failed,withdrawn\n0,10,2,0\n10,20,5,7",
-        "Last Inspected,State F or S,State End Time,Number in State\n0,F,10,2\n10,F,20,5\n20,S,20,7",
+        "Last Inspected,State F or S,State End Time,Number in "
+        "State\n0,F,10,2\n10,F,20,5\n20,S,20,7",
         "time,since,missed,failed,removed\n10,0,2,0,0\n20,10,5,0,7",
     ],
 )

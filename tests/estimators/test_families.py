@@ -334,3 +334,83 @@ def test_bad_settings(fluid):
         pc.ProportionalHazardPC(stats.expon()).fit(fluid[["removed"]], fluid)
     with pytest.raises(ValueError, match='no exact method. Use method="profile" or "wald"'):
         pc.ThresholdWeibullPC().fit(pc.datasets.load_cohen()).summary(method="exact")
+
+
+EARLY = [
+    150,
+    160,
+    163,
+    200,
+    210,
+    220,
+    222,
+    230,
+    233,
+    250,
+    252,
+    260,
+    280,
+    290,
+    300,
+    305,
+    308,
+    310,
+    312,
+]
+
+
+def ended(time, survivors):
+    return pc.life_sample(time, removed=[0] * (len(time) - 1) + [survivors])
+
+
+def test_burr_bounds_that_are_reached_at_the_pareto_limit_are_finite():
+    """The values are from a brute-force profile of SciPy's likelihood."""
+    late = ended([327, 383, 470, 508, 535, 568, 642, 656, 694, 735, 745, 824, 844, 953], 14)
+    close(pc.BurrXIIPC().fit(late).quantile(0.5).upper, 2085, 1e-3)
+    model = pc.BurrXIIPC().fit(ended(EARLY, 950))
+    close([model.quantile(0.01).lower.item(), model.summary().lower["scale"]], [193.5, 141], 5e-3)
+
+
+def test_a_burr_maximum_at_a_tiny_d():
+    model = pc.BurrXIIPC().fit(ended(EARLY, 20_000))
+    close([*model.params_, model.log_likelihood_], [4.787, 8.91e-4, 272.7, -249.073], 1e-3)
+
+
+def test_a_second_plausible_region_counts():
+    time = [469, 495, 507, 615, 916, 1011, 1042, 1052, 1062, 1072, 1092, 1373, 1629, 1668, 1695]
+    sample, rival = pc.life_sample([*time, 2088, 2163, 4367]), stats.burr12(100, 0.0115, scale=460)
+    model = pc.BurrXIIPC().fit(sample)
+    assert 2 * (model.log_likelihood_ - scipy_log_likelihood(rival, sample)) < 3.8
+    assert model.summary().upper["c"] == np.inf and model.survival(446).upper.item() >= rival.sf(
+        446
+    )
+
+
+@pytest.mark.parametrize(
+    ("model", "missed"),
+    [(pc.ThresholdWeibullPC(), [3, 8]), (pc.BurrXIIPC(), [0, 0, 1, 5])],
+    ids=repr,
+)
+def test_three_parameters_from_two_intervals_have_no_estimate(model, missed):
+    time = 100.0 * np.arange(1, len(missed) + 1)
+    sample = pc.life_sample(
+        time, since=time - 100, missed=missed, failed=0 * time, removed=6 * (time == time[-1])
+    )
+    with pytest.raises(pc.NoEstimateError, match="WeibullPC"):
+        model.fit(sample)
+
+
+@pytest.mark.parametrize("unit", [1, 2, 60, 1e7])
+def test_a_bound_along_a_flat_ridge(unit):
+    sample = ended(unit * np.array([12, 19, 25, 41, 60, 75, 80, 95, 110, 130]), 3)
+    model = pc.DistributionPC(stats.gompertz, fixed={"loc": 0}).fit(sample)
+    close(
+        model.quantile([0.1, 0.5], side="lower", level=0.975).lower / unit, [6.8618, 45.143], 2e-5
+    )
+
+
+def test_a_mean_that_scipy_gets_wrong_is_infinite():
+    model = pc.DistributionPC(stats.invweibull, fixed={"loc": 0}).fit(
+        ended([12, 19, 25, 41, 60, 95, 180], 3)
+    )
+    assert model.c_ < 1 and model.mean_life().estimate.item() == np.inf
