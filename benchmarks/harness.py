@@ -14,10 +14,15 @@ def medians(*jobs: Job, budget: float = 1.0) -> list[float]:
     """Median seconds a call. The jobs take turns, so a slow spell of the machine hits them all."""
     first = []
     for job in jobs:
-        job()
-        start = time.perf_counter()
-        job()
-        first.append(time.perf_counter() - start)
+        for _ in range(2):  # a short job may owe its first call to imports and caches
+            start = time.perf_counter()
+            job()
+            seconds = time.perf_counter() - start
+            if seconds > 3:
+                break
+        first.append(seconds)
+    if len(jobs) == 1 and first[0] > 3:
+        return first
     loops = [max(1, int(0.005 / seconds)) for seconds in first]
     rounds = budget * len(jobs) / sum(seconds * count for seconds, count in zip(first, loops))
     found: list[list[float]] = [[] for _ in jobs]
@@ -57,7 +62,7 @@ class Line:
 
     def __str__(self) -> str:
         verdict = "" if not self.target else "ok" if self.met else "MISSED"
-        return f"{self.job:<58} {self.measured:<42} {self.target:<14} {verdict}".rstrip()
+        return f"{self.job:<58} {self.measured:<48} {self.target:<14} {verdict}".rstrip()
 
 
 def within(job: str, work: Job, limit: float) -> Line:

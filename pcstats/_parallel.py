@@ -66,22 +66,25 @@ def run_chunks(
     """Call work(number, rows) for each run of `chunk` rows out of `size`."""
     check_jobs(n_jobs)
     count = -(-size // chunk)
-    numbers = iter(range(count))
+    # A thread takes a run of chunks, or two would wait on each other's page faults.
+    run = min(16, max(1, count // 16))
+    firsts = iter(range(0, count, run))
     lock = threading.Lock()
     errors: list[BaseException] = []
 
     def serve(progress: Progress) -> None:
-        done = 0
         try:
             while not errors:
                 with lock:
-                    progress.advance(done)
-                    number = next(numbers, None)
-                if number is None:
+                    first = next(firsts, count)
+                if first == count:
                     return
-                start, stop = number * chunk, min(size, (number + 1) * chunk)
-                work(number, slice(start, stop))
-                done = stop - start
+                for number in range(first, min(first + run, count)):
+                    start, stop = number * chunk, min(size, (number + 1) * chunk)
+                    if not errors:
+                        work(number, slice(start, stop))
+                    with lock:
+                        progress.advance(stop - start)
         except BaseException as error:  # Ctrl-C included: it must stop the other threads too
             errors.append(error)
 

@@ -19,6 +19,10 @@ cdef extern from "extreme_loops.h" nogil:
     enum:
         LANES "PC_LANES"
     void pc_moments(const double *y, const double *w, double k, Py_ssize_t n, double *out)
+    void pc_many_moments(
+        const double *y, const double *failed, const double *removed, double k, Py_ssize_t n,
+        double *e, double *out,
+    )
     void pc_lane_moments(
         const double *y, const double *w, const double *k, Py_ssize_t m, double *out
     )
@@ -27,7 +31,7 @@ cdef extern from "extreme_loops.h" nogil:
 
 cdef enum:
     BLOCK = 1024  # rows held in the cache at a time
-    PILOT = 16384  # rows of a long sample that give the starting value
+    PILOT = 8192  # rows of a long sample that give the starting value
     MAX_STEPS = 200
 
 
@@ -91,6 +95,15 @@ cdef inline void finish(
     out[2 * gap] = n_failed * (log_k + search.k * search.mean - level - 1 - log_jacobian)
 
 
+cdef void offsets(const Rows *rows, const double *time, double *y, Py_ssize_t n) noexcept nogil:
+    cdef Py_ssize_t i
+    if rows.log_time:
+        pc_vlog_ratio(y, time, rows.top, n)
+    else:
+        for i in range(n):
+            y[i] = (time[i] - rows.top) / rows.unit
+
+
 cdef Py_ssize_t load(
     const Rows *rows, Py_ssize_t start, double *y, double *w, double *failed
 ) noexcept nogil:
@@ -111,11 +124,7 @@ cdef Py_ssize_t load(
             failed[i] = rows.stride * (1 if rows.failed == NULL else rows.failed[row])
             w[i] = failed[i] + rows.stride * rows.removed[row]
         time = y
-    if rows.log_time:
-        pc_vlog_ratio(y, time, rows.top, n)
-    else:
-        for i in range(n):
-            y[i] = (time[i] - rows.top) / rows.unit
+    offsets(rows, time, y, n)
     return n
 
 
@@ -139,31 +148,67 @@ cdef void sweep(const Rows *rows, double k, double *sums, double *spread) noexce
 
 
 cdef int solve(
-    const Rows *rows, Search *search, double n_failed, double guess, double last_weight
+    const Rows *rows, Search *search, double n_failed, double last_weight
 ) noexcept nogil:
-    """Find the root, from `guess` if that is positive, and return a status as `fit` does.
+    """Find the root, and return a status as `fit` does.
 
     `last_weight` is added to the units that leave at the last time.
     """
-    cdef double sums[4]
     cdef double spread[3]
-    cdef int _step
     spread[0], spread[1], spread[2] = n_failed, 0, 0
-    sums[0], sums[1], sums[2], sums[3] = last_weight, 0, 0, 0
-    sweep(rows, guess, &sums[0] if guess > 0 else NULL, spread)
+    sweep(rows, 0, NULL, spread)
     if not spread[1] < 0:
         return 1
     begin(search, spread[1] / spread[0], spread[2] / spread[0])
-    if guess > search.low:
-        search.k = guess
-        if advance(search, sums, 1):
-            return 0
+    return iterate(rows, search, last_weight)
+
+
+cdef int iterate(const Rows *rows, Search *search, double last_weight) noexcept nogil:
+    cdef double sums[4]
+    cdef int _step
     for _step in range(MAX_STEPS):
         sums[0], sums[1], sums[2], sums[3] = last_weight, 0, 0, 0
         sweep(rows, search.k, sums, NULL)
         if advance(search, sums, 1):
             return 0
     return 2
+
+
+cdef int solve_near(const Rows *rows, Search *search, double n_failed, double guess) noexcept nogil:
+    """Find a root near `guess` in one pass over the rows, from Taylor's series of S about it."""
+    cdef double[BLOCK] y, e, ones
+    cdef double[11] moments
+    cdef double[4] sums
+    cdef const double *failed = ones
+    cdef double gap, last
+    cdef Py_ssize_t i, j, n, start = 0
+    for i in range(BLOCK):
+        ones[i] = 1
+    for j in range(11):
+        moments[j] = 0
+    while start < rows.n:
+        n = min(<Py_ssize_t>BLOCK, rows.n - start)
+        offsets(rows, rows.time + start, y, n)
+        if rows.failed != NULL:
+            failed = rows.failed + start
+        pc_many_moments(y, failed, rows.removed + start, guess, n, e, moments)
+        start += n
+    if not moments[10] < 0:
+        return 1
+    begin(search, moments[10] / n_failed, 0)
+    search.k = max(guess, search.low)
+    while True:
+        gap = search.k - guess
+        last = moments[9] * gap ** 8 / 40320  # the last term kept in the series of S'
+        if not fabs(last) < 1e-15 * fabs(moments[1]):
+            search.low, search.high = -1 / search.mean, INFINITY
+            return iterate(rows, search, 0)
+        for j in range(4):
+            sums[j] = moments[9]
+            for i in range(8, j - 1, -1):
+                sums[j] = moments[i] + sums[j] * gap / (i - j + 1)
+        if advance(search, sums, 1):
+            return 0
 
 
 cdef int fit_rows(const Rows *rows, double n_failed, double fixed, double *out) noexcept nogil:
@@ -188,9 +233,12 @@ cdef int fit_rows(const Rows *rows, double n_failed, double fixed, double *out) 
             if pilot.failed != NULL:
                 pilot.failed += pilot.stride // 2
             # The last row often carries all the survivors, so it enters with its own weight.
-            if solve(&pilot, &search, 0, 0, rows.removed[rows.n - 1]) == 0:
+            if solve(&pilot, &search, 0, rows.removed[rows.n - 1]) == 0:
                 guess = search.k
-        status = solve(rows, &search, n_failed, guess, 0)
+        if guess > 0:
+            status = solve_near(rows, &search, n_failed, guess)
+        else:
+            status = solve(rows, &search, n_failed, 0)
     if status == 0:
         finish(
             &search, log(search.total / n_failed), log(search.k), n_failed,

@@ -17,7 +17,25 @@ PC_CLONES void pc_moments(const double *y, const double *w, double k, ptrdiff_t 
     out[0] += s0, out[1] += s1, out[2] += s2, out[3] += s3;
 }
 
-/* The same sums for PC_LANES samples. y and w are (m, PC_LANES); out is (4, PC_LANES). */
+/* Add the same sums for j = 0 to 9 to out, where w = failed + removed, and that of failed y to
+ * out[10]. */
+PC_CLONES void pc_many_moments(const double *y, const double *failed, const double *removed,
+                               double k, ptrdiff_t n, double *e, double *out) {
+    double s0 = 0, s1 = 0, s2 = 0, s3 = 0, s4 = 0, s5 = 0, s6 = 0, s7 = 0, s8 = 0, s9 = 0, sum = 0;
+#pragma omp simd
+    for (ptrdiff_t i = 0; i < n; i++) e[i] = (failed[i] + removed[i]) * pc_exp(k * y[i]);
+#pragma omp simd reduction(+ : s0, s1, s2, s3, s4, s5, s6, s7, s8, s9, sum)
+    for (ptrdiff_t i = 0; i < n; i++) {
+        double x = y[i], square = x * x, e0 = e[i], e2 = e0 * square, e4 = e2 * square;
+        double e6 = e4 * square, e8 = e6 * square;
+        s0 += e0, s1 += e0 * x, s2 += e2, s3 += e2 * x, s4 += e4, s5 += e4 * x;
+        s6 += e6, s7 += e6 * x, s8 += e8, s9 += e8 * x, sum += failed[i] * x;
+    }
+    double sums[11] = {s0, s1, s2, s3, s4, s5, s6, s7, s8, s9, sum};
+    for (int j = 0; j < 11; j++) out[j] += sums[j];
+}
+
+/* The sums for j = 0 to 3, for PC_LANES samples. y and w are (m, PC_LANES); out is (4, PC_LANES). */
 PC_CLONES void pc_lane_moments(const double *y, const double *w, const double *k, ptrdiff_t m,
                                double *out) {
     memset(out, 0, 4 * PC_LANES * sizeof *out);

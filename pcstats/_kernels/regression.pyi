@@ -14,4 +14,5 @@ class Likelihood(Objective):
         missed: Floats,
         n_failed: float,
         n_missed: float,
+        transform: Floats | None = None,
     ) -> None: ...

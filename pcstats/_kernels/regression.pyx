@@ -4,6 +4,8 @@ A row's standardised residual is z = p . a, where a is its column of the design.
 parameter is proportional to 1 / sigma, and only the last entry of a depends on the time.
 """
 
+import numpy as np
+
 from libc.math cimport INFINITY, exp, expm1, fabs, log
 from libc.string cimport memset
 
@@ -72,22 +74,44 @@ cdef Interval interval(Law law, double z, double d) noexcept nogil:
     )
 
 
+cdef void mirror(double *a, Py_ssize_t k) noexcept nogil:
+    """Copy the lower triangle to the upper."""
+    cdef Py_ssize_t i, j
+    for i in range(k):
+        for j in range(i):
+            a[j * k + i] = a[i * k + j]
+
+
+cdef void multiply(const double *lower, double *x, Py_ssize_t k, Py_ssize_t gap) noexcept nogil:
+    """Replace the vector x, whose entries are `gap` apart, by a lower triangle times it."""
+    cdef Py_ssize_t i, j
+    for i in range(k - 1, -1, -1):
+        x[i * gap] *= lower[i * k + i]
+        for j in range(i):
+            x[i * gap] += lower[i * k + j] * x[j * gap]
+
+
 cdef class Likelihood(Objective):
     """Rows with failures and removals (`points`), and rows with missed failures (`spans`).
 
     `widths` is how much smaller the last entry of a span's column is at the start of its
-    interval: infinite for a left-censored row.
+    interval: infinite for a left-censored row. If a lower triangular `transform` is given, the
+    design is that times `points`; the product is never formed, and there may be no spans.
     """
 
     cdef Law law
-    cdef const double[:, ::1] points, spans
+    cdef const double[:, ::1] points, spans, transform
+    cdef double[::1] work
     cdef const double[::1] failed, removed, widths, missed
     cdef double n_failed
 
     def __init__(
         self, Law law not None, points, failed, removed, spans, widths, missed, double n_failed,
-        double n_missed,
+        double n_missed, transform=None,
     ):
+        self.transform = transform
+        if transform is not None:
+            self.work = np.empty(len(transform))
         self.law, self.points, self.failed, self.removed = law, points, failed, removed
         self.spans, self.widths, self.missed = spans, widths, missed
         self.size, self.n_failed, self.weight = self.points.shape[0], n_failed, n_failed + n_missed
@@ -147,19 +171,41 @@ cdef class Likelihood(Objective):
                     )
         return total
 
-    cdef double value(self, const double *p, double *gradient, double *curvature) noexcept nogil:
+    cdef double add_transformed(
+        self, const double *p, double *gradient, double *curvature
+    ) noexcept nogil:
+        """Work with q = T' p, then take the gradient to T g and the curvature to T C T'."""
         cdef Py_ssize_t i, j, k = self.size
+        cdef const double *t = &self.transform[0, 0]
+        cdef double *q = &self.work[0]
+        cdef double total
+        for j in range(k):
+            q[j] = 0
+            for i in range(j, k):
+                q[j] += p[i] * t[i * k + j]
+        total = self.add_points(q, gradient, curvature)
+        mirror(curvature, k)
+        multiply(t, gradient, k, 1)
+        for i in range(k):
+            multiply(t, curvature + i * k, k, 1)
+        for i in range(k):
+            multiply(t, curvature + i, k, k)
+        return total
+
+    cdef double value(self, const double *p, double *gradient, double *curvature) noexcept nogil:
+        cdef Py_ssize_t k = self.size
         cdef double total, theta = p[k - 1]
         memset(gradient, 0, k * sizeof(double))
         memset(curvature, 0, k * k * sizeof(double))
         if self.n_failed > 0 and not theta > 0:
             return -INFINITY
-        total = self.add_points(p, gradient, curvature) + self.add_spans(p, gradient, curvature)
+        if self.transform is None:
+            total = self.add_points(p, gradient, curvature) + self.add_spans(p, gradient, curvature)
+        else:
+            total = self.add_transformed(p, gradient, curvature)
         if self.n_failed > 0:
             total += self.n_failed * log(theta)
             gradient[k - 1] += self.n_failed / theta
             curvature[k * k - 1] += self.n_failed / theta / theta
-        for i in range(k):
-            for j in range(i):
-                curvature[j * k + i] = curvature[i * k + j]
+        mirror(curvature, k)
         return total

@@ -1,9 +1,18 @@
 """Single passes over the rows of samples."""
 
-from libc.math cimport INFINITY, fabs
 from libc.stdint cimport int64_t
 
 from .vmath cimport pc_vfinite
+
+
+cdef extern from "row_loops.h" nogil:
+    ctypedef struct Scanned "pc_scanned":
+        double first, last, n_removed
+        int64_t signs, not_one, not_finite
+    Scanned pc_scan(
+        const double *time, const int64_t *failed, const int64_t *removed, Py_ssize_t a,
+        Py_ssize_t b, Py_ssize_t c, Py_ssize_t n, double *times, double *removals,
+    )
 
 
 def scan(
@@ -12,33 +21,34 @@ def scan(
     const int64_t[:] removed,
     double[:, ::1] out,
 ):
-    """Check three columns and copy them to the rows of `out`: time, removed, failed.
+    """Check three aligned columns and copy them to the rows of `out`: time, removed, failed.
 
     While every row holds one failure, the last row of `out` is not touched, which spares its
     memory. Returns (valid, one failure on every row, any row without units, failures,
     removals, first time, last time).
     """
     cdef Py_ssize_t i, n = time.shape[0]
-    cdef double t, first = INFINITY, last = -INFINITY, n_failed = n, n_removed = 0
-    cdef int64_t signs = 0, not_one = 0
-    cdef bint finite = True, empty = False
+    cdef double n_failed = n
+    cdef bint empty = False
+    cdef Scanned found
+    if n == 0:
+        return False, True, False, 0.0, 0.0, 0.0, 0.0
     with nogil:
-        for i in range(n):
-            t = time[i]
-            finite &= fabs(t) < INFINITY
-            first, last = min(t, first), max(t, last)
-            signs |= removed[i]
-            not_one |= failed[i] ^ 1
-            n_removed += removed[i]
-            out[0, i], out[1, i] = t, removed[i]
-        if not_one:
+        found = pc_scan(
+            &time[0], &failed[0], &removed[0], time.strides[0] // 8, failed.strides[0] // 8,
+            removed.strides[0] // 8, n, &out[0, 0], &out[1, 0],
+        )
+        if found.not_one:
             n_failed = 0
             for i in range(n):
-                signs |= failed[i]
+                found.signs |= failed[i]
                 empty |= (failed[i] | removed[i]) == 0
                 n_failed += failed[i]
                 out[2, i] = failed[i]
-    return finite and signs >= 0, not_one == 0, empty, n_failed, n_removed, first, last
+    return (
+        not found.not_finite and found.signs >= 0, found.not_one == 0, empty, n_failed,
+        found.n_removed, found.first, found.last,
+    )
 
 
 def accumulate(double[:, ::1] draws, const double[:, ::1] inverse_at_risk):

@@ -28,6 +28,7 @@ _MARKS = [
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
 _CODE_PAGES = "cp1252 cp1250 cp1251 cp1253 cp1254 cp1257 cp932 gbk cp949 big5".split()
+_BINARY = "This is neither text nor an Excel workbook. Save it as CSV or .xlsx."
 _INVISIBLE = str.maketrans("", "", "\ufeff\u200b\u200e\u200f\x1a")
 
 
@@ -89,7 +90,7 @@ def _decode(content: bytes, encoding: str | None) -> str:
             f"The text cannot be decoded ({error}). Save it as UTF-8, or give its encoding."
         ) from None
     if "\0" in text:
-        raise ValueError("This is neither text nor an Excel workbook. Save it as CSV or .xlsx.")
+        raise ValueError(_BINARY)
     return text.translate(_INVISIBLE)
 
 
@@ -97,6 +98,8 @@ def _code_page(content: bytes) -> str:
     """Digits are the same in all of these, so a wrong guess can spoil only a label."""
     from charset_normalizer import from_bytes
 
+    if b"\0" in content:
+        raise ValueError(_BINARY)
     lines = b"\n".join(line for line in content[:1_000_000].splitlines() if not line.isascii())
     as_utf8 = lines.decode("utf-8", "replace")
     if 0 < 4 * as_utf8.count("\ufffd") <= sum(letter > "\x7f" for letter in as_utf8):

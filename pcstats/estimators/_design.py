@@ -52,7 +52,8 @@ class Design:
 
     def likelihood(self, transform: Floats, law: Law | None = None) -> Likelihood:
         """The log-likelihood in p, where a row's standardised residual is p . (transform v)."""
-        sample, columns = self.sample, transform @ self.raw
+        sample, lazy = self.sample, self._can_wait(transform)
+        columns = self.raw if lazy else transform @ self.raw
         failed, removed = sample.failed, sample.removed
         spans, missed = np.empty((len(columns), 0)), _NO_SPANS
         if sample.missed is not None:
@@ -64,4 +65,15 @@ class Design:
         return Likelihood(
             law or self.family.law.kernel, columns, failed, removed, spans,
             self.widths() * transform[-1, -1], missed, sample.n_failed, sample.n_missed,
+            np.ascontiguousarray(transform) if lazy else None,
         )  # fmt: skip
+
+    def _can_wait(self, transform: Floats) -> bool:
+        """Whether to transform the sums instead of a long design: if few digits would cancel."""
+        stride = pilot_stride(self.raw.shape[1])
+        if stride < 5 or self.sample.missed is not None:
+            return False
+        sizes = np.abs(self.raw[:, ::stride]).mean(axis=1)
+        return bool(
+            sizes.min() > 1e-100 and sizes.max() < 1e100 and np.abs(transform * sizes).max() < 30
+        )

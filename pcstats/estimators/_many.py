@@ -83,7 +83,7 @@ def fit_batch(
         if not good.all():
             again.extend((rows.start + np.flatnonzero(~good)).tolist())
 
-    run_chunks(work, len(time), rows_per_chunk(time.shape[1]), n_jobs, "Fitting")
+    run_chunks(work, len(time), 4 * rows_per_chunk(time.shape[1]), n_jobs, "Fitting")
     if again:  # the single fit takes more care, and explains what it cannot do
         _refit(estimator, SampleBatch(time, removed, batch.missed), sorted(again), errors, out)
     return pd.DataFrame(out.T, columns=[*names, "log_likelihood"], copy=False)

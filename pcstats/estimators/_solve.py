@@ -13,7 +13,7 @@ from pcstats.estimators._design import Design
 from pcstats.estimators._existence import check_exists, no_spread, nothing_failed
 from pcstats.estimators._location_scale_fit import LocationScaleFit
 from pcstats.estimators._newton import climb
-from pcstats.estimators._whitening import whitening
+from pcstats.estimators._whitening import pilot_stride, whitening
 from pcstats.families._location_scale import Family
 from pcstats.families._standard import EXTREME
 
@@ -53,10 +53,13 @@ def _newton(design: Design, names: list[str], fixed: float) -> LocationScaleFit:
         raise no_spread(family, _AT_THE_END)
     likelihood = design.likelihood(transform)
     target = fixed / transform[-1, -1]
-    p = _start(design, transform, target)
-    if fixed:
-        _approach(likelihood, p, target)
-    status, value, certain = climb(likelihood, p, fixed > 0, sample.n_failed + sample.n_missed)
+    for stride in pilot_stride(len(sample.time)), 1:  # a few rows nearly always give a good start
+        p = _start(design, transform, target, stride)
+        if fixed:
+            _approach(likelihood, p, target)
+        status, value, certain = climb(likelihood, p, fixed > 0, sample.n_failed + sample.n_missed)
+        if not status or stride == 1:
+            break
     if not (certain or plain):
         check_exists(design, transform, fixed, names)
     if status:
@@ -78,15 +81,18 @@ def _newton(design: Design, names: list[str], fixed: float) -> LocationScaleFit:
     return fit
 
 
-def _start(design: Design, transform: Floats, target: float) -> Floats:
+def _start(design: Design, transform: Floats, target: float, stride: int) -> Floats:
     """Least squares, shifted to expect about as many failures as there were."""
     sample, law = design.sample, design.family.law
-    residual = transform[-1] @ design.raw
+    rows = slice((len(sample.time) - 1) % stride, None, stride)  # the last may hold the survivors
+    residual = transform[-1] @ design.raw[:, rows]
     top, failures = float(residual.max()), sample.n_failed + sample.n_missed
     p = np.zeros(len(transform))
     p[-1] = min(1.25, 30 / max(top, 1), target or math.inf)
     if law is EXTREME:
-        units = sample.failed + sample.removed + (0 if sample.missed is None else sample.missed)
+        units = sample.removed[rows] + (1 if sample.failed_or_none is None else sample.failed[rows])
+        units += 0 if sample.missed is None else sample.missed[rows]
+        units[:-1] *= stride
         extreme.log_sums(residual - top, units, p[-1:], p[:1])
         p[0] = math.log(failures) - p[0] - p[-1] * top
     else:

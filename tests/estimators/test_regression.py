@@ -76,6 +76,22 @@ def test_a_rare_level_in_a_long_sample():
     close(-model.distribution(X[1:3]).logsf(sample["time"][1:3]).sum(), 2, 1e-9)
 
 
+@pytest.mark.parametrize(
+    "model", [pc.WeibullPC(), pc.WeibullPC(shape=3), pc.LogNormalPC()], ids=repr
+)
+@pytest.mark.parametrize("outlier", [1, 1e250])
+def test_a_long_design_gives_what_its_weighted_rows_do(model, outlier):
+    X, sample = stressed(50, 3)
+    sample["time"][-2] *= outlier
+    weights = np.where(np.arange(50) == 48, 1, 200)
+    short = model.fit(X, sample, sample_weight=weights).summary().iloc[:, :4]
+    close(
+        model.fit(X.repeat(weights, axis=0), sample.repeat(weights)).summary().iloc[:, :4],
+        short,
+        1e-8,
+    )
+
+
 def test_rows_of_weight_zero_leave_with_their_covariates():
     X, sample = stressed()
     weights = np.arange(40) % 3

@@ -33,8 +33,12 @@ def test_agrees_with_mpmath_on_unsorted_tied_rows(rows, log_shape, most, seed):
     close(model.params_, weibull_mle(time, failed, removed), 1e-11)
 
 
-def test_a_long_sample_solves_the_score_equation():
-    sample = pc.simulate(pc.Scheme.type2(10**6, 100_000), stats.weibull_min(2), random_state=0)
+@pytest.mark.parametrize("scheme", ["0*99999, 900000", "1*200000", "0*50, 10000000, 0*40000"])
+@pytest.mark.parametrize("dist", [stats.weibull_min(2), stats.lognorm(3), stats.pareto(0.5)])
+@pytest.mark.parametrize("shuffled", [False, True])
+def test_a_long_sample_solves_the_score_equation(scheme, dist, shuffled):
+    sample = pc.simulate(scheme, dist, random_state=0)
+    sample = np.random.default_rng(0).permutation(sample) if shuffled else sample
     model = pc.WeibullPC().fit(sample)
     z = model.shape_ * np.log(sample["time"] / model.scale_)
     hazard = (1 + sample["removed"]) * np.exp(z)
