@@ -7,7 +7,7 @@ EXPECTED = {
     "from_file_to_decision": "so the lot passes",
     "by_group": "Borg",
     "accelerated_test": "activation energy of 0.",
-    "plan_a_test": "test 28 units until 14 fail",
+    "plan_a_test": "test 27 units until 14 fail",
     "worked_examples": "overlap 0.298773, effective size 3",
 }
 

@@ -1,4 +1,4 @@
-/* The inner loop of `scan` in rows.pyx. */
+/* Inner loops of rows.pyx. */
 #include "vmath.h"
 
 typedef struct {
@@ -34,4 +34,9 @@ PC_CLONES pc_scanned pc_scan(const double *time, const int64_t *failed, const in
     if (a == 3 && b == 3 && c == 3) /* a structured array */
         return pc_scan_steps(time, failed, removed, 3, 3, 3, n, times, removals);
     return pc_scan_steps(time, failed, removed, a, b, c, n, times, removals);
+}
+
+PC_CLONES void pc_exponentials(double *u, ptrdiff_t n) {
+#pragma omp simd
+    for (ptrdiff_t i = 0; i < n; i++) u[i] = -pc_log_shifted(u[i] > 0x1p-54 ? u[i] : 0x1p-54, 0);
 }

@@ -13,6 +13,7 @@ cdef extern from "row_loops.h" nogil:
         const double *time, const int64_t *failed, const int64_t *removed, Py_ssize_t a,
         Py_ssize_t b, Py_ssize_t c, Py_ssize_t n, double *times, double *removals,
     )
+    void pc_exponentials(double *u, Py_ssize_t n)
 
 
 def scan(
@@ -49,6 +50,13 @@ def scan(
         not found.not_finite and found.signs >= 0, found.not_one == 0, empty, n_failed,
         found.n_removed, found.first, found.last,
     )
+
+
+def exponentials(double[::1] uniforms):
+    """Replace uniforms on [0, 1) by positive, finite standard exponentials."""
+    if uniforms.shape[0]:
+        with nogil:
+            pc_exponentials(&uniforms[0], uniforms.shape[0])
 
 
 def accumulate(double[:, ::1] draws, const double[:, ::1] inverse_at_risk):

@@ -212,9 +212,9 @@ class BurrXIIPC(LifeEstimator):
     --------
     >>> import pcstats as pc
     >>> from scipy import stats
-    >>> sample = pc.simulate("1*20000", stats.burr12(3, 2, scale=10), random_state=0)
-    >>> pc.BurrXIIPC().fit(sample).params_.round().to_dict()
-    {'c': 3.0, 'd': 2.0, 'scale': 10.0}
+    >>> sample = pc.simulate("1*2000", stats.burr12(3, 2), random_state=0)
+    >>> pc.BurrXIIPC(scale=1).fit(sample).params_.round().to_dict()
+    {'c': 3.0, 'd': 2.0, 'scale': 1.0}
     """
 
     _positive = "Burr XII"

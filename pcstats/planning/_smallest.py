@@ -52,7 +52,8 @@ def smallest_test(
 ) -> SmallestTest:
     """Find the fewest units whose interval for a B-life spans no more than a given ratio.
 
-    It uses simulated pivots, since the normal approximation asks for too few units.
+    It uses simulated pivots, since the normal approximation asks for too few units. Another
+    seed may move the answer by a unit or so.
 
     Parameters
     ----------
@@ -80,7 +81,7 @@ def smallest_test(
     >>> import pcstats as pc
     >>> from scipy import stats
     >>> pc.smallest_test(stats.weibull_min(2), 3).scheme
-    Scheme('0*13, 14')
+    Scheme('0*13, 13')
     """
     lifetime = Lifetime(dist)
     family = family_of(lifetime, None)

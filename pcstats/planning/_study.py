@@ -74,7 +74,7 @@ def simulation_study(
     >>> study[["truth", "mean", "coverage", "no_estimate"]].round(2)
            truth  mean  coverage  no_estimate
     shape    2.0  2.34      0.95            0
-    scale    6.0  5.82      0.95            0
+    scale    6.0  5.80      0.95            0
     """
     if not hasattr(params, "items") or not len(params):
         raise ValueError('params holds the true values by name, as in {"shape": 2, "scale": 6}.')

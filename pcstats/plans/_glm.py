@@ -11,7 +11,7 @@ from pcstats._kernels import binomial
 from pcstats._typing import Floats, Ints
 from pcstats.families._lifetime import Lifetime
 from pcstats.families._standard import EXTREME, LOGISTIC, NORMAL
-from pcstats.plans._plan import Plan
+from pcstats.plans._plan import Plan, draw_exponentials
 from pcstats.plans._scheme import check_size
 
 LINKS = {"logit": LOGISTIC, "probit": NORMAL, "cloglog": EXTREME}  # each is that law's cdf
@@ -111,7 +111,8 @@ class GLMRemovals(Plan):
         spare = np.full(size, self.n - self.m)
         hazard, before = np.zeros(size), np.zeros(size)
         # A stage of every test at a time, so that the quantile function gets whole arrays.
-        stages = rng.standard_exponential((self.m, size))
+        stages = np.empty((self.m, size))
+        draw_exponentials(rng, stages)
         removed[:] = 0
         for stage, now in enumerate(stages):
             open_tests = binomial.wait(now, hazard, spare, self.m - stage)

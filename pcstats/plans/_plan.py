@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from pcstats._kernels.rows import accumulate
+from pcstats._kernels.rows import accumulate, exponentials
 from pcstats._typing import Floats, Ints
 from pcstats.families._lifetime import Lifetime
 
@@ -37,7 +37,13 @@ def at_risk(removed: Ints) -> Ints:
     return np.cumsum(removed[..., ::-1] + 1, axis=-1)[..., ::-1]
 
 
+def draw_exponentials(rng: np.random.Generator, out: Floats) -> None:
+    """A uniform and a SIMD log take less time than NumPy's own exponential."""
+    rng.random(out=out)
+    exponentials(out.reshape(-1))
+
+
 def draw_hazards(rng: np.random.Generator, inverse_at_risk: Floats, out: Floats) -> None:
     """Fill `out` with the cumulative hazards at the failures: the sums of Z_j / g_j."""
-    rng.standard_exponential(out=out)
+    draw_exponentials(rng, out)
     accumulate(out, inverse_at_risk)

@@ -295,7 +295,7 @@ def test_runaway_fits_name_the_simpler_model(fluid):
 
 
 def test_an_open_profile_reaches_the_end_of_the_range():
-    sample = pc.simulate("0*60", stats.burr12(2, 3), random_state=3)
+    sample = stats.burr12(2, 3).ppf((np.arange(60) + 0.5) / 60)
     burr, general = pc.BurrXIIPC(), pc.DistributionPC(stats.burr12, fixed={"loc": 0})
     assert 2 * (burr.fit(sample).log_likelihood_ - pc.WeibullPC().fit(sample).log_likelihood_) < 3.8
     table = burr.summary()[BOUNDS]

@@ -78,3 +78,8 @@ def test_the_build_under_test_is_the_one_asked_for():
         compiler = re.match(r"GCC (\d+)", platform.python_compiler())
         supported = platform.machine() == "x86_64" and platform.libc_ver()[0] == "glibc"
         assert vmath.VECTORISED or not (supported and compiler and int(compiler[1]) >= 12)
+
+
+def test_exponentials_are_positive_and_finite_at_both_ends():
+    found = applied(rows.exponentials, [0, 2.0**-53, 0.5, 1 - 2.0**-53])
+    np.testing.assert_allclose(found, [*np.log(2) * np.array([54, 53, 1]), 2.0**-53], rtol=3e-16)

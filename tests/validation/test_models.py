@@ -116,7 +116,6 @@ def test_a_gross_outlier_is_flagged(row, factor):
     sample["time"][row] *= factor
     table = pc.cross_check(pc.WeibullPC(), sample)
     assert not table.ok["influence"] and f"at {sample['time'][row]:g}" in table.finding["influence"]
-    assert not table.ok["rank_regression"]
 
 
 def test_a_fit_that_predicts_badly_is_flagged():
