@@ -68,11 +68,12 @@ def contest(
     job: str, ours: Peer, answer: object, peers: dict[str, Peer], least: float
 ) -> Iterator[Line]:
     """Check and time each peer, then set ours beside the fastest."""
-    seconds = {}
+    seconds, answers = {}, {}
     for name, peer in peers.items():
         (seconds[name],) = medians(
-            lambda peer=peer: assert_allclose(peer(), answer, rtol=2e-3, atol=1e-4), budget=0.3
+            lambda name=name, peer=peer: answers.update({name: peer()}), budget=0.3
         )
+        assert_allclose(answers[name], answer, rtol=2e-3, atol=1e-4, err_msg=name)
         yield Line(f"  {name}", show(seconds[name]))
     name = min(seconds, key=seconds.__getitem__)
     mine, theirs = medians(ours, peers[name])

@@ -215,11 +215,7 @@ class Layout:
         if counted and not self._free(headers.STATUS | headers.EVENT - headers.FAILED):
             self._claim("removed", numeric({"r"}))
         several = any(np.nan_to_num(table.numbers(i)).max() > 1 for i in tallies)
-        if (
-            "removed" in self.source
-            or several
-            or (tallies and "since" in self.source and not self._free(headers.COUNT))
-        ):
+        if "removed" in self.source or several:
             self._claim("failed", tallies)
             return self._tallies(survivor)
         worded = [i for i in self._free(table.keys) if holds_status_words(table.columns[i])]

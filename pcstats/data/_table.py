@@ -94,9 +94,10 @@ class Table:
         )
         if row is None:
             return "."
-        if len(self._marks_seen) == 1:
-            return next(iter(self._marks_seen))
         mark = "," if "," in cells[row] else "."
+        # Between commas a point is a decimal mark, whatever some quoted label looks like.
+        if len(self._marks_seen) == 1 and (self.delimiter, mark) != (",", "."):
+            return next(iter(self._marks_seen))
         if mark == ("," if self.delimiter == ";" and len(self.names) > 1 else "."):
             return mark
         raise self.error(

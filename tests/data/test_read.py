@@ -72,6 +72,8 @@ def test_lists_and_single_columns(read):
     assert rows(read("Failures,Suspensions\n5,9\n7,\n")) == [(5, 1, 0), (7, 1, 0), (9, 0, 1)]
     assert rows(read("Hours\n5,5\n9+\n")) == [(5.5, 1, 0), (9, 0, 1)]
     assert rows(read("time,failed\n5,1\n9,0\n")) == [(5, 1, 0), (9, 0, 1)]
+    assert rows(read("start,end,failed\n0,5,1\n5,9,0\n"), ["missed", "removed"]) == [(1, 0), (0, 1)]
+    assert rows(read('time,slots\n1.234,"1,2"\n')) == [(1.234, 1, 0)]
     assert rows(read("time,R\n5,1\n9,0\n")) == [(5, 1, 1), (9, 1, 0)]
 
 
