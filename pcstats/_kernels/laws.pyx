@@ -90,12 +90,14 @@ cdef class Extreme(Law):
         return Point(z - hazard, 1 - hazard, -hazard, -hazard, log_cdf)
 
     def to_hazards(self, double[::1] z):
-        with nogil:
-            pc_vexp(&z[0], &z[0], z.shape[0])
+        if z.shape[0]:
+            with nogil:
+                pc_vexp(&z[0], &z[0], z.shape[0])
 
     def from_hazards(self, double[::1] x):
-        with nogil:
-            pc_vlog(&x[0], &x[0], x.shape[0])
+        if x.shape[0]:
+            with nogil:
+                pc_vlog(&x[0], &x[0], x.shape[0])
 
 
 cdef class Logistic(Law):
@@ -116,12 +118,14 @@ cdef class Logistic(Law):
         )
 
     def to_hazards(self, double[::1] z):
-        with nogil:
-            pc_logistic_hazards(&z[0], z.shape[0])
+        if z.shape[0]:
+            with nogil:
+                pc_logistic_hazards(&z[0], z.shape[0])
 
     def from_hazards(self, double[::1] x):
-        with nogil:
-            pc_logistic_deviates(&x[0], x.shape[0])
+        if x.shape[0]:
+            with nogil:
+                pc_logistic_deviates(&x[0], x.shape[0])
 
 
 cdef class Normal(Law):
@@ -141,12 +145,14 @@ cdef class Normal(Law):
         )
 
     def to_hazards(self, double[::1] z):
-        with nogil:
-            pc_normal_hazards(&z[0], z.shape[0])
+        if z.shape[0]:
+            with nogil:
+                pc_normal_hazards(&z[0], z.shape[0])
 
     def from_hazards(self, double[::1] x):
-        with nogil:
-            pc_normal_deviates(&x[0], x.shape[0])
+        if x.shape[0]:
+            with nogil:
+                pc_normal_deviates(&x[0], x.shape[0])
 
 
 cdef class Burr(Law):
