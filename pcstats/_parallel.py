@@ -18,6 +18,7 @@ from pcstats._typing import Seed
 Result = TypeVar("Result")
 
 CHUNK_VALUES = 1 << 16  # numbers in a chunk: half a megabyte, and a fraction of a millisecond
+MAX_SIMULATIONS = 10_000_000  # wherever a number is kept for each replicate
 _CHUNKS_PER_THREAD = 4  # less work than this does not repay starting a thread
 
 

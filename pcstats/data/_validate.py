@@ -64,8 +64,9 @@ def life_sample(
     >>> pc.life_sample([450, 460], event=[1, 0], count=[1, 12]).tolist()
     [(450.0, 1, 0), (460.0, 0, 12)]
     """
-    given = dict(failed=failed, removed=removed, missed=missed, since=since, event=event)
-    given = {"time": time, "count": count, **given}
+    given = dict(
+        count=count, failed=failed, removed=removed, missed=missed, since=since, event=event
+    )
     found = {name: values for name, values in given.items() if values is not None}
     return structured(canonical({"time": time, **found}, row_labels(time)))
 

@@ -101,7 +101,7 @@ class GeneralFit(Fit):
             [quantity(self.phi + s * axis) for axis in self._axes.T] for s in (1e-4, -1e-4)
         )
         if not np.isfinite([*ahead, *behind]).all():
-            return self._from_the_end(quantity, method, deviate)
+            return self._from_the_end(quantity, deviate)
         gradient = np.subtract(ahead, behind) / 2e-4
         error = float(np.linalg.norm(gradient))
         if method == "wald" or error == 0 or abs(deviate) < 1e-4:
@@ -129,7 +129,7 @@ class GeneralFit(Fit):
                 return sign * math.inf
         return quantity(best)
 
-    def _from_the_end(self, quantity: Quantity, method: str, deviate: float) -> float:
+    def _from_the_end(self, quantity: Quantity, deviate: float) -> float:
         """The estimate is at an end of its range: an infinite mean, or a survival of 0 or 1."""
         middle = quantity(self.phi)
         around = [self.phi + side * deviate * axis for axis in self._axes.T for side in (-3, 3)]

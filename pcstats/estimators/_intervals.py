@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from pcstats import _checks as checks
+from pcstats._parallel import MAX_SIMULATIONS
 from pcstats._progress import track
 from pcstats._typing import Seed
 from pcstats.estimators._fit import Estimates, Simulations, Target
 
-MAX_SIMULATIONS = 10_000_000
 _SIGNS = {"both": (-1, 1), "lower": (-1,), "upper": (1,)}
 _COLUMNS = pd.Index(["estimate", "lower", "upper", "method"])
 

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from pcstats import _checks as checks
-from pcstats._parallel import Streams, map_chunks, rows_per_chunk
+from pcstats._parallel import MAX_SIMULATIONS, Streams, map_chunks, rows_per_chunk
 from pcstats._tally import Tally
 from pcstats._typing import Distribution, Seed
 from pcstats.families._lifetime import Lifetime
@@ -20,7 +20,6 @@ from pcstats.plans._glm import LINKS, GLMRemovals
 from pcstats.plans._scheme import check_size
 from pcstats.plans._simulate import draw
 from pcstats.theory._moments import unbounded
-from pcstats.theory._simulated import MAX_TESTS
 
 MAX_CELLS = 500
 
@@ -138,7 +137,10 @@ def removal_sensitivity(
     """
     if not isinstance(plan, GLMRemovals):
         raise ValueError("plan must be a GLMRemovals, whose intercept and slope are the reference.")
-    lifetime, count = Lifetime(dist), checks.whole(n_simulations, "n_simulations", 2, MAX_TESTS)
+    lifetime, count = (
+        Lifetime(dist),
+        checks.whole(n_simulations, "n_simulations", 2, MAX_SIMULATIONS),
+    )
     suggested = suggest_removal_range(plan.n, plan.m, dist, link=plan.link)
     axes = [
         checks.vector(

@@ -11,14 +11,14 @@ from scipy import special
 
 from pcstats import _checks as checks
 from pcstats._errors import CellError
-from pcstats._parallel import Streams, rows_per_chunk, run_chunks
+from pcstats._parallel import MAX_SIMULATIONS, Streams, rows_per_chunk, run_chunks
 from pcstats._typing import Distribution, Floats, Seed
 from pcstats.data._cells import label_at
 from pcstats.data._forms import column_names
 from pcstats.data._sample import Sample
 from pcstats.data._validate import as_sample
 from pcstats.estimators._estimator import Estimator
-from pcstats.estimators._intervals import MAX_SIMULATIONS, Intervals
+from pcstats.estimators._intervals import Intervals
 from pcstats.estimators._proportional import on_baseline_clock
 from pcstats.estimators._solve import solve
 from pcstats.families._lifetime import Lifetime

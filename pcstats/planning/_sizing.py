@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 
 from pcstats import _checks as checks
-from pcstats._parallel import Streams
+from pcstats._parallel import MAX_SIMULATIONS, Streams
 from pcstats._progress import Progress
 from pcstats._typing import Floats, Seed
 from pcstats.estimators._resample import scheme_replicates
@@ -93,7 +93,10 @@ def pivots(
     law: StandardLaw, count: int, random_state: Seed
 ) -> Callable[[Scheme], tuple[Floats, Floats]]:
     """Simulated estimates of the location and the scale, whose true values are 0 and 1."""
-    count, streams = checks.whole(count, "n_simulations", 1000, 10**7), Streams(random_state)
+    count, streams = (
+        checks.whole(count, "n_simulations", 1000, MAX_SIMULATIONS),
+        Streams(random_state),
+    )
 
     def simulate(scheme: Scheme) -> tuple[Floats, Floats]:
         delta, theta = scheme_replicates(law, scheme, False, count, streams).T

@@ -49,6 +49,10 @@ class FailureTime(ABC):
     def std_error(self) -> float:
         return 0.0
 
+    @cached_property
+    def _quantiles(self) -> Quantiles:
+        return Quantiles(self._lifetime)
+
     @abstractmethod
     def _density(self, t: Floats) -> Floats: ...
 
@@ -145,10 +149,6 @@ class ExactFailureTime(FailureTime):
     def __init__(self, law: HazardLaw, lifetime: Lifetime, description: str) -> None:
         super().__init__(lifetime, description)
         self._law = law
-
-    @cached_property
-    def _quantiles(self) -> Quantiles:
-        return Quantiles(self._lifetime)
 
     def _density(self, t: Floats) -> Floats:
         ratio = self._law.log_ratio(*self._lifetime.log_tails(t))

@@ -9,7 +9,7 @@ from scipy import stats
 
 from pcstats import _checks as checks
 from pcstats._estimate import Estimate
-from pcstats._parallel import Streams, map_chunks, rows_per_chunk
+from pcstats._parallel import MAX_SIMULATIONS, Streams, map_chunks, rows_per_chunk
 from pcstats._tally import Tally
 from pcstats._typing import Floats, Seed
 from pcstats.families._lifetime import Lifetime
@@ -19,8 +19,6 @@ from pcstats.plans._simulate import draw
 from pcstats.theory._elementwise import elementwise
 from pcstats.theory._failure_time import FailureTime
 from pcstats.theory._moments import Moment, unbounded
-
-MAX_TESTS = 10_000_000
 
 
 def _times(
@@ -35,7 +33,7 @@ class SimulatedFailureTime(FailureTime):
     def __init__(
         self, plan: Plan, r: int, lifetime: Lifetime, count: int, seed: Seed, n_jobs: int | None
     ) -> None:
-        count = checks.whole(count, "n_simulations", 2, MAX_TESTS)
+        count = checks.whole(count, "n_simulations", 2, MAX_SIMULATIONS)
         super().__init__(lifetime, f"failure {r} of {plan.m}, from {count:,} simulated tests")
         self._orders = r, plan._fewest_at_risk(r - 1)
         work = partial(_times, plan, r, lifetime, Streams(seed))
@@ -46,10 +44,6 @@ class SimulatedFailureTime(FailureTime):
     @property
     def std_error(self) -> float:
         return self.std() / math.sqrt(len(self._draws) - 1)
-
-    @cached_property
-    def _quantiles(self) -> Quantiles:
-        return Quantiles(self._lifetime)
 
     def _unbounded(self, power: int) -> float:
         return unbounded(self._quantiles, power, *self._orders)
@@ -97,7 +91,7 @@ def _totals(plan: Plan, lifetime: Lifetime, streams: Streams, number: int, count
 def simulated_total(
     plan: Plan, lifetime: Lifetime, count: int, seed: Seed, n_jobs: int | None
 ) -> Estimate:
-    count = checks.whole(count, "n_simulations", 2, MAX_TESTS)
+    count = checks.whole(count, "n_simulations", 2, MAX_SIMULATIONS)
     quantiles, orders = Quantiles(lifetime), (1, plan._fewest_at_risk(plan.m - 1))
     work = partial(_totals, plan, lifetime, Streams(seed))
     tally = reduce(

@@ -89,9 +89,13 @@ class Case:
         self.law.invert(z)
         return Sample.of(z, sample.failed, sample.removed, sample.missed)
 
-    def refit(self, sample: Sample, X: Floats | None) -> Any:
-        """The same model's solution on other rows."""
+    def covariates(self, part: Sample) -> Floats | None:
+        """The rows of X that go with a part of the sample."""
+        return self.X if self.X is None or part.kept is None else self.X[part.kept]
+
+    def refit(self, part: Sample) -> Any:
+        """The same model's solution on a part of the sample."""
         model = clone(self.model)
-        if X is not None:
-            model.n_features_in_ = X.shape[1]
-        return model._solve(sample, X if X is None or sample.kept is None else X[sample.kept])
+        if self.X is not None:
+            model.n_features_in_ = self.X.shape[1]
+        return model._solve(part, self.covariates(part))

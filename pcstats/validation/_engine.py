@@ -11,10 +11,9 @@ from sklearn.base import BaseEstimator
 
 from pcstats import _checks as checks
 from pcstats._estimate import Estimate
-from pcstats._parallel import Streams, rows_per_chunk, run_chunks
+from pcstats._parallel import MAX_SIMULATIONS, Streams, rows_per_chunk, run_chunks
 from pcstats._typing import Distribution, Floats, SampleLike, Seed
 from pcstats.data._validate import as_sample
-from pcstats.estimators._intervals import MAX_SIMULATIONS
 from pcstats.families._lifetime import Lifetime
 from pcstats.families._likelihood import check_positive
 from pcstats.plans._scheme import Scheme, as_scheme

@@ -8,7 +8,7 @@ from scipy import optimize
 
 from pcstats._typing import Floats
 from pcstats.estimators._blue import ExponentialBLUE
-from pcstats.families._lifetime import Lifetime, shape_names
+from pcstats.families._lifetime import Lifetime
 from pcstats.families._likelihood import log_likelihood
 from pcstats.families._parametric import censored_data, scipy_fit
 from pcstats.validation._case import Case, Finding, judged, skipped
@@ -99,14 +99,11 @@ def _scipys_own(case: Case) -> float | None:
     lifetime = Lifetime(dist)
     if lifetime.name is None and not hasattr(model, "fixed"):
         return None
-    values = dict(
-        zip(shape_names(dist.dist), lifetime.shapes), loc=lifetime.loc, scale=lifetime.scale
-    )
     fixed = {"c" if name == "shape" else name: value for name, value in model._known().items()}
     if model._positive:
         fixed["loc"] = 0.0
     found = scipy_fit(dist.dist, fixed, censored_data(case.sample, _MOST_UNITS))
-    if found is None or set(found) != set(values):
+    if found is None:
         return None
     if "loc" not in fixed and lifetime.name == "weibull_min" and found["c"] < 1:
         return None  # it has climbed the spike at the first failure, which is no estimate

@@ -29,10 +29,6 @@ def _free(case: Case) -> int:
     return int((case.model._fitted.std_errors() > 0).sum())
 
 
-def _rows(case: Case, part: Sample) -> Floats | None:
-    return case.X if case.X is None or part.kept is None else case.X[part.kept]
-
-
 def one_unit(case: Case) -> Finding:
     """Leave out each extreme unit, and ask how strongly the others reject the whole fit."""
     sample, counts = case.sample, _counts(case.sample)
@@ -54,12 +50,12 @@ def one_unit(case: Case) -> Finding:
             continue
         part = _with(sample, fewer)
         try:
-            without = case.refit(part, case.X).log_likelihood
+            without = case.refit(part).log_likelihood
         except ValueError:  # no estimate, or no longer a sample that the model takes
             continue
         found.append(
             (
-                2 * (without - log_likelihood(case.model._fitted.law(_rows(case, part)), part)),
+                2 * (without - log_likelihood(case.model._fitted.law(case.covariates(part)), part)),
                 kind,
                 row,
             )
@@ -91,14 +87,14 @@ def held_out(case: Case) -> Finding:
             [np.bincount(fold.row, fold[kind], len(sample.time)) for kind in _KINDS], float
         )
         try:
-            fit = case.refit(_with(sample, counts - held), case.X)
+            fit = case.refit(_with(sample, counts - held))
         except NoEstimateError:
             continue
         except ValueError:
             return skipped("a fold is not a sample that this model takes")
         part = _with(sample, held)
         theirs, ours = (
-            row_terms(each.law(_rows(case, part)), part) for each in (fit, case.model._fitted)
+            row_terms(each.law(case.covariates(part)), part) for each in (fit, case.model._fitted)
         )
         possible = np.isfinite(theirs)  # a fitted threshold can lie above a held-out failure
         outside, inside = outside + theirs[possible].sum(), inside + ours[possible].sum()
